@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.25)
+project(polyvem VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "The virtual element method on 3D polyhedral meshes")
+
+option(POLYVEM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(POLYVEM_UNITY "Compile each folder as one translation unit: a faster clean build" ON)
+option(POLYVEM_WERROR "Treat warnings as errors" OFF)
+set(POLYVEM_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+include(cmake/dependencies.cmake)
+include(cmake/targets.cmake)
+
+# Shared, so that every stage registers itself on loading and plugins see the same registry.
+add_library(polyvem SHARED)
+add_library(polyvem::polyvem ALIAS polyvem)
+polyvem_add_folders(polyvem framework stages EXCLUDE "framework/cli/")
+target_include_directories(polyvem PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+target_compile_features(polyvem PUBLIC cxx_std_20)
+target_compile_definitions(polyvem PUBLIC POLYVEM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(polyvem PUBLIC fmt::fmt PRIVATE ${POLYVEM_PRIVATE_LIBRARIES})
+
+add_executable(polyvem_program)
+set_target_properties(polyvem_program PROPERTIES OUTPUT_NAME polyvem)
+polyvem_add_folders(polyvem_program framework/cli)
+target_link_libraries(polyvem_program PRIVATE polyvem CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+if(POLYVEM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

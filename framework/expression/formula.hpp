@@ -1,0 +1,71 @@
+#pragma once
+
+#include "framework/support/error.hpp"
+#include "framework/support/vec3.hpp"
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace polyvem {
+
+/// Where a formula comes from, for messages.
+struct FormulaOrigin {
+    std::string key; ///< "problem.exact"
+    Location where;
+};
+
+/// The names that a formula may use besides `pi` and the functions.
+struct FormulaNames {
+    std::vector<std::string> variables = {"x", "y", "z"};
+    std::vector<std::pair<std::string, double>> constants;
+};
+
+struct Expression;
+
+/// A real function of numbered variables. It never changes, copies are cheap, and threads may share it.
+/// Conditions are 1 or 0.
+class Formula {
+public:
+    Formula(double value = 0);
+    static Formula variable(int index);
+
+    /// An InputError with a caret under the place if the text is not a formula.
+    static Formula parse(std::string_view text, const FormulaOrigin& origin = {}, const FormulaNames& names = {});
+
+    /// The same function under another name in messages. A sum or a derivative has none until it is given one.
+    Formula named(FormulaOrigin origin) const;
+    const FormulaOrigin& origin() const;
+
+    /// Exact, and simplified. Of `if`, `abs`, `min` and the like it is that of the branch that holds.
+    Formula derivative(int index) const;
+
+    /// The same, with `==`, `!=`, `<=` and `>=` allowing this absolute difference.
+    Formula with_equality_tolerance(double tolerance) const;
+
+    /// Its value, if it depends on no variable.
+    std::optional<double> constant_value() const;
+
+    /// The value at one point, with the standard library's functions. An InputError that gives the key and the point if
+    /// it is not finite. For many points use FormulaBatch.
+    double operator()(std::span<const double> variables) const;
+    double operator()(const Vec3& point) const;
+
+    friend Formula operator+(const Formula& left, const Formula& right);
+    friend Formula operator-(const Formula& left, const Formula& right);
+    friend Formula operator*(const Formula& left, const Formula& right);
+    friend Formula operator-(const Formula& operand);
+
+private:
+    friend class FormulaBatch;
+    struct Data;
+    explicit Formula(std::shared_ptr<const Data> data);
+
+    std::shared_ptr<const Data> data_;
+};
+
+} // namespace polyvem

@@ -1,0 +1,75 @@
+#include "framework/parallel/loops.hpp"
+
+#include <tbb/global_control.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <mutex>
+#include <numeric>
+#include <utility>
+
+namespace polyvem {
+
+void for_each_block(std::size_t count, std::size_t block, FunctionRef<void(std::size_t, std::size_t)> body) {
+    const std::size_t blocks = block_count(count, block);
+    if (blocks <= 1) {
+        if (count > 0) {
+            body(0, count);
+        }
+        return;
+    }
+    std::atomic<std::size_t> first_failed = blocks;
+    std::exception_ptr failure;
+    std::mutex failure_mutex;
+    const auto run_block = [&](std::size_t index) {
+        if (index > first_failed.load(std::memory_order_relaxed)) {
+            return;
+        }
+        try {
+            body(index * block, std::min(count, (index + 1) * block));
+        } catch (...) {
+            const std::scoped_lock lock(failure_mutex);
+            if (index < first_failed) {
+                first_failed = index;
+                failure = std::current_exception();
+            }
+        }
+    };
+    // A loop always runs to its end, whatever is cancelled around it. And a thread that waits for it does not take up
+    // another stage, whose time would then count towards this one.
+    tbb::task_group_context context(tbb::task_group_context::isolated);
+    tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, blocks, run_block, context); });
+    if (failure) {
+        std::rethrow_exception(failure);
+    }
+}
+
+Offset exclusive_scan(std::span<Offset> values) {
+    constexpr std::size_t block = 1 << 15;
+    std::vector<Offset> starts(block_count(values.size(), block) + 1);
+    for_each_block(values.size(), block, [&](std::size_t first, std::size_t last) {
+        starts[first / block + 1] = std::accumulate(values.data() + first, values.data() + last, Offset{0});
+    });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    for_each_block(values.size(), block, [&](std::size_t first, std::size_t last) {
+        Offset sum = starts[first / block];
+        for (std::size_t i = first; i < last; ++i) {
+            sum += std::exchange(values[i], sum);
+        }
+    });
+    return starts.back();
+}
+
+void with_threads(int threads, FunctionRef<void()> work) {
+    const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, static_cast<std::size_t>(threads));
+    tbb::task_arena(threads).execute([&] { work(); });
+}
+
+int thread_count() {
+    return tbb::this_task_arena::max_concurrency();
+}
+
+} // namespace polyvem

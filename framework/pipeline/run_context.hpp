@@ -1,0 +1,22 @@
+#pragma once
+
+#include "framework/world/component.hpp"
+
+#include <string>
+
+namespace polyvem {
+
+/// Where the files of this run go. A stage that reads it is never reused from another run.
+struct RunContext {
+    std::string directory;
+    std::string suffix; ///< "-N" in a sweep, otherwise empty.
+
+    /// `file("solution", ".vtu")` is DIRECTORY/solution-N.vtu.
+    std::string file(const std::string& stem, const std::string& extension) const {
+        return directory + '/' + stem + suffix + extension;
+    }
+
+    POLYVEM_OPAQUE_COMPONENT("run_context")
+};
+
+} // namespace polyvem

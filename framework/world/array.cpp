@@ -1,0 +1,67 @@
+#include "framework/world/array.hpp"
+
+#include <sys/mman.h>
+
+#include <cstdint>
+#include <cstring>
+#include <new>
+
+namespace polyvem {
+namespace {
+
+constexpr std::size_t vector_bytes = 64;
+constexpr std::size_t page_bytes = 4096;
+constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
+
+constexpr std::size_t round_up(std::size_t bytes, std::size_t unit) {
+    return (bytes + unit - 1) / unit * unit;
+}
+
+/// Large arrays go straight back to the system when freed, so peak memory follows what is alive.
+bool is_mapped([[maybe_unused]] std::size_t bytes) {
+#ifdef __SANITIZE_ADDRESS__
+    return false;
+#else
+    return bytes >= huge_page_bytes;
+#endif
+}
+
+void* map_huge_pages(std::size_t bytes) {
+    const std::size_t length = round_up(bytes, page_bytes);
+    void* mapping = mmap(nullptr, length + huge_page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED) {
+        throw std::bad_alloc();
+    }
+    const auto address = reinterpret_cast<std::uintptr_t>(mapping);
+    const std::size_t lead = round_up(address, huge_page_bytes) - address;
+    char* memory = static_cast<char*>(mapping) + lead;
+    if (lead > 0) {
+        munmap(mapping, lead);
+    }
+    munmap(memory + length, huge_page_bytes - lead);
+#ifdef MADV_HUGEPAGE
+    madvise(memory, length, MADV_HUGEPAGE);
+#endif
+    return memory;
+}
+
+} // namespace
+
+void* allocate_aligned(std::size_t bytes) {
+    if (is_mapped(bytes)) {
+        return map_huge_pages(bytes + vector_bytes);
+    }
+    void* memory = ::operator new (bytes + vector_bytes, std::align_val_t{vector_bytes});
+    std::memset(static_cast<char*>(memory) + bytes, 0, vector_bytes);
+    return memory;
+}
+
+void free_aligned(void* memory, std::size_t bytes) noexcept {
+    if (is_mapped(bytes)) {
+        munmap(memory, round_up(bytes + vector_bytes, page_bytes));
+    } else {
+        ::operator delete (memory, std::align_val_t{vector_bytes});
+    }
+}
+
+} // namespace polyvem

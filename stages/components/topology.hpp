@@ -1,0 +1,64 @@
+#pragma once
+
+#include "framework/world/component.hpp"
+#include "framework/world/summary.hpp"
+#include "stages/components/entities.hpp"
+#include "stages/components/mesh.hpp"
+
+#include <string>
+#include <vector>
+
+namespace polyvem {
+
+/// The repaired mesh. Every face is flat and stored once; every cell is closed and has volume.
+struct Topology {
+    std::string source; ///< The file or the generator, for messages.
+
+    VectorColumn<VertexId> position;
+
+    /// Counter-clockwise seen from outside the owner.
+    Ragged<FaceId, VertexId> face_to_vertices;
+    Column<FaceId, CellId> owner;
+    Column<FaceId, CellId> neighbour; ///< `CellId::none()` if there is no cell on the other side.
+    /// The boundary of the domain, rising. Ask this and not `neighbour`: a face between two ranks is not in it.
+    Column<BoundaryFaceId, FaceId> boundary_to_face;
+
+    Ragged<CellId, FaceId> cell_to_faces;
+    Ragged<CellId, std::int8_t> outward; ///< Beside `cell_to_faces`: 1 if the face's normal points out, otherwise -1.
+    Ragged<CellId, VertexId> cell_to_vertices;
+    /// For each face of the cell in turn, for each of its vertices: where that is in `cell_to_vertices`.
+    Ragged<CellId, Slot> corner_to_slot;
+
+    /// Connected parts, numbered from 0. Cells that share as little as a vertex are in the same part.
+    Column<CellId, std::uint32_t> part;
+    std::uint32_t part_count = 0;
+
+    /// What the user calls each vertex and cell. Messages and output use these.
+    Column<VertexId, std::int64_t> vertex_number;
+    Column<CellId, std::int64_t> cell_number;
+
+    IdRange<VertexId> vertices() const { return position.ids(); }
+    IdRange<FaceId> faces() const { return face_to_vertices.ids(); }
+    IdRange<BoundaryFaceId> boundary_faces() const { return boundary_to_face.ids(); }
+    IdRange<CellId> cells() const { return cell_to_faces.ids(); }
+
+    void summarize(Summary& summary) const {
+        summary.set("mesh.vertices", vertices().size());
+        summary.set("mesh.faces", faces().size());
+        summary.set("mesh.cells", cells().size());
+        summary.set("mesh.parts", part_count);
+    }
+
+    POLYVEM_COMPONENT("topology", position, face_to_vertices, owner, neighbour, boundary_to_face, cell_to_faces,
+                      outward, cell_to_vertices, corner_to_slot, part, vertex_number, cell_number)
+};
+
+/// The labels of the mesh file, or a generator's six walls, on the repaired mesh.
+struct Labels {
+    std::vector<Label<BoundaryFaceId>> boundaries;
+    std::vector<Label<CellId>> regions;
+
+    POLYVEM_OPAQUE_COMPONENT("labels")
+};
+
+} // namespace polyvem

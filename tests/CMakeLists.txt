@@ -1,0 +1,30 @@
+find_package(doctest REQUIRED)
+
+# Unit tests: tests/framework and tests/stages mirror the source.
+add_executable(polyvem_tests)
+polyvem_add_folders(polyvem_tests support framework stages)
+target_link_libraries(polyvem_tests PRIVATE polyvem doctest::doctest ${POLYVEM_PRIVATE_LIBRARIES})
+target_compile_definitions(polyvem_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+# The time goes into compiling the tests, not into running them.
+target_compile_options(polyvem_tests PRIVATE $<$<CONFIG:Release>:-O0>)
+
+set(test_environment
+  POLYVEM_SOURCE=${PROJECT_SOURCE_DIR} POLYVEM_BUILD=${PROJECT_BINARY_DIR} POLYVEM=$<TARGET_FILE:polyvem_program>
+  LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp:print_suppressions=0
+  PYTHONDONTWRITEBYTECODE=1)
+
+file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
+foreach(file IN LISTS unit_tests)
+  string(REPLACE "_test.cpp" "" name ${file})
+  add_test(NAME ${name} COMMAND polyvem_tests --source-file=*tests/${file})
+  set_tests_properties(${name} PROPERTIES LABELS unit SKIP_RETURN_CODE 77 ENVIRONMENT "${test_environment}")
+endforeach()
+
+# End-to-end tests drive the program. They need the Python for which the system's VTK was built.
+find_program(POLYVEM_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB program_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} program/test_*.py)
+foreach(file IN LISTS program_tests)
+  string(REGEX REPLACE "test_(.*)\\.py" "\\1" name ${file})
+  add_test(NAME ${name} COMMAND ${POLYVEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+  set_tests_properties(${name} PROPERTIES LABELS program SKIP_RETURN_CODE 77 ENVIRONMENT "${test_environment}")
+endforeach()
