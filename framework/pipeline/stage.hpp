@@ -11,6 +11,7 @@
 //
 //   const T&       reads the component T
 //   const T*       reads T if a stage in the pipeline writes it, and is null otherwise
+//   const V&       a view: reads all in `V::Reads`, a tuple of the two forms above, from which V is constructed
 //   T&             writes T, which it gets empty
 //   const World&   the components named by `extra_reads`
 //
@@ -58,6 +59,30 @@ struct Argument<T&> {
     T value{};
 };
 
+template <class V, class Reads>
+struct ViewArgument;
+
+template <class V, class... Parameters>
+struct ViewArgument<V, std::tuple<Parameters...>> {
+    static void declare(std::vector<Access>& list) { (Argument<Parameters>::declare(list), ...); }
+    explicit ViewArgument(const World& inputs) : value{Argument<Parameters>(inputs).value...} {}
+    void publish(World& /*outputs*/) {}
+    V value;
+};
+
+template <class V>
+concept View = requires {
+    typename V::Reads;
+};
+
+template <View V>
+struct Argument<const V&> : ViewArgument<V, typename V::Reads> {
+    using ViewArgument<V, typename V::Reads>::ViewArgument;
+};
+
+/// Views may read what the stage or another view reads too.
+void merge_repeated_reads(std::vector<Access>& accesses);
+
 template <>
 struct Argument<const World&> {
     static void declare(std::vector<Access>& /*list*/) {}
@@ -84,6 +109,7 @@ std::optional<Choice> call_stage(const void* instance, [[maybe_unused]] const Wo
 template <class Stage, class Result, class Base, class... Parameters>
 void read_signature(Implementation& entry, Result (Base::*)(Parameters...) const) {
     (Argument<Parameters>::declare(entry.accesses), ...);
+    merge_repeated_reads(entry.accesses);
     entry.run = call_stage<Stage, Result, Parameters...>;
 }
 
@@ -134,6 +160,16 @@ inline bool declare_stage(StageDeclaration stage) {
 }
 
 } // namespace polyvem::detail
+
+namespace polyvem {
+
+/// A view of the components in a world, for use outside a stage.
+template <detail::View V>
+V view_of(const World& world) {
+    return detail::Argument<const V&>(world).value;
+}
+
+} // namespace polyvem
 
 #define POLYVEM_JOIN_TOKENS(a, b) a##b
 #define POLYVEM_ON_LOAD(counter) [[maybe_unused]] static const bool POLYVEM_JOIN_TOKENS(polyvem_registered_, counter)

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "framework/world/ragged.hpp"
+
+#include <algorithm>
+#include <vector>
+
+namespace polyvem {
+
+/// For each colour its blocks, such that no two of them are neighbours.
+std::vector<std::vector<std::uint32_t>> colour_blocks(const std::vector<std::vector<std::uint32_t>>& neighbours);
+
+/// A parallel loop in which entities may add to targets that they share, as cells do to their unknowns. Blocks of one
+/// colour share no target, and colours take turns. So each target gets its terms in one fixed order, with no atomics.
+template <class EntityId>
+class BlockColouring {
+public:
+    static constexpr std::size_t block = 256;
+
+    BlockColouring() = default;
+
+    template <class TargetId>
+    BlockColouring(const Ragged<EntityId, TargetId>& entity_to_targets,
+                   const Ragged<TargetId, EntityId>& target_to_entities)
+        : count_(entity_to_targets.size()) {
+        std::vector<std::vector<std::uint32_t>> earlier(block_count(count_, block));
+        const auto find_earlier_neighbours = [&](IdRange<EntityId> range) {
+            std::vector<std::uint32_t>& found = earlier[range.first() / block];
+            const Offset last = entity_to_targets.rows.first(EntityId(range.last()));
+            for (Offset item = entity_to_targets.rows.first(EntityId(range.first())); item < last; ++item) {
+                // The entities of a target rise, so for most targets the first ends the search.
+                for (const EntityId other : target_to_entities[entity_to_targets.values[item]]) {
+                    if (other.index() >= range.first()) {
+                        break;
+                    }
+                    if (std::find(found.rbegin(), found.rend(), other.value / block) == found.rend()) {
+                        found.push_back(other.value / block);
+                    }
+                }
+            }
+        };
+        polyvem::for_each_block(entity_to_targets.ids(), find_earlier_neighbours, block);
+        colours_ = colour_blocks(earlier);
+    }
+
+    /// Calls `body(range)` for every block.
+    template <class Body>
+    void for_each_block(const Body& body) const {
+        for (const std::vector<std::uint32_t>& blocks : colours_) {
+            const auto run = [&](std::size_t index) {
+                const std::size_t first = blocks[index] * block;
+                body(IdRange<EntityId>(first, std::min(count_, first + block)));
+            };
+            for_each_index(blocks.size(), run, 1);
+        }
+    }
+
+private:
+    std::size_t count_ = 0;
+    std::vector<std::vector<std::uint32_t>> colours_;
+};
+
+} // namespace polyvem

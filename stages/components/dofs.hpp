@@ -1,0 +1,34 @@
+#pragma once
+
+#include "framework/parallel/block_colouring.hpp"
+#include "framework/world/component.hpp"
+#include "framework/world/summary.hpp"
+#include "stages/components/entities.hpp"
+
+namespace polyvem {
+
+/// A value for each unknown.
+using DofVector = Column<DofId, double>;
+
+/// The unknowns, fixed ones included. Those of the vertices come first and have the vertices' numbers, in the whole
+/// mesh, in each cell and on each face.
+struct Dofs {
+    Ragged<CellId, DofId> cell_to_dofs;
+    Ragged<DofId, CellId> dof_to_cells;
+    Ragged<BoundaryFaceId, DofId> boundary_to_dofs;
+    /// The unknowns of the function 1. Empty at order 1, where all are 1.
+    DofVector constant;
+    /// For loops over cells that add to their unknowns.
+    BlockColouring<CellId> colouring;
+
+    std::size_t size() const { return dof_to_cells.size(); }
+    IdRange<DofId> ids() const { return dof_to_cells.ids(); }
+    IdRange<CellId> cells() const { return cell_to_dofs.ids(); }
+    double of_constant(DofId dof) const { return constant.empty() ? 1 : constant[dof]; }
+
+    void summarize(Summary& summary) const { summary.set("dofs", size()); }
+
+    POLYVEM_COMPONENT("dofs", cell_to_dofs, dof_to_cells, boundary_to_dofs, constant)
+};
+
+} // namespace polyvem

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "framework/config/node.hpp"
+#include "framework/expression/formula.hpp"
+#include "framework/world/component.hpp"
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace polyvem {
+
+/// The polynomial order of the method.
+struct Order {
+    int value = 1;
+
+    static Order read(const Node& node, Node& resolved);
+
+    POLYVEM_COMPONENT("order", value)
+};
+
+/// Picks boundary faces or cells: those with one of the labels, if any are given, at whose centroid `where` holds.
+struct Selector {
+    std::vector<Node> labels;
+    std::optional<Formula> where;
+    Node entry; ///< As the user wrote it, for messages; null for the entry that takes whatever is left.
+
+    /// "label inlet", "x == 0" or "the rest".
+    std::string description;
+};
+
+struct Diffusion {
+    /// One formula for a multiple of the identity, three for a diagonal, or nine by rows.
+    std::vector<Formula> entries;
+    FormulaOrigin origin;
+
+    bool is_isotropic() const { return entries.size() == 1; }
+    Formula at(int row, int column) const;
+};
+
+/// The equation in one part of the volume.
+struct Material {
+    Selector selector;
+    Diffusion diffusion;
+    Formula reaction;
+    Formula source;
+};
+
+enum class BoundaryType { dirichlet, neumann, robin };
+inline const std::vector<std::string> boundary_type_names = {"dirichlet", "neumann", "robin"};
+
+struct BoundaryCondition {
+    Selector selector;
+    BoundaryType type = BoundaryType::dirichlet;
+    /// One for each material, since a flux that is derived from `exact` depends on the diffusion. Like `alpha`, they
+    /// are functions of x, y, z and, except for Dirichlet values, the outward normal nx, ny, nz.
+    std::vector<Formula> values;
+    Formula alpha;
+};
+
+/// -div(diffusion grad u) + reaction u = source, with everything that can be derived from `exact` filled in.
+struct Problem {
+    std::optional<Formula> exact;
+    std::array<Formula, 3> exact_gradient;
+
+    /// The user's entries in order, then one for whatever they leave.
+    std::vector<Material> materials;
+    std::vector<BoundaryCondition> conditions;
+
+    static Problem read(const Node& node, Node& resolved);
+
+    POLYVEM_OPAQUE_COMPONENT("problem")
+};
+
+} // namespace polyvem
