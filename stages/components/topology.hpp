@@ -10,6 +10,19 @@
 
 namespace polyvem {
 
+/// What was done to the mesh as it was given.
+struct Repairs {
+    std::size_t turned_faces = 0;      ///< Counted once for each cell that listed them inward.
+    std::size_t unused_vertices = 0;   ///< Dropped.
+    std::size_t collapsed_cells = 0;   ///< They named a vertex more than once in a face.
+    std::size_t welded_vertices = 0;   ///< Copies that were merged into another vertex.
+    std::size_t hanging_vertices = 0;  ///< Put into the edges on which they lay.
+    std::size_t subdivided_faces = 0;  ///< Replaced by the smaller faces that lay against them.
+    std::size_t warped_faces = 0;      ///< Split into triangles.
+    std::size_t overlapping_faces = 0; ///< Not repaired: boundary faces that lie against other boundary faces.
+    bool renumbered = false;
+};
+
 /// The repaired mesh. Every face is flat and stored once; every cell is closed and has volume.
 struct Topology {
     std::string source; ///< The file or the generator, for messages.
@@ -36,6 +49,10 @@ struct Topology {
     /// What the user calls each vertex and cell. Messages and output use these.
     Column<VertexId, std::int64_t> vertex_number;
     Column<CellId, std::int64_t> cell_number;
+
+    Repairs repairs;
+    /// The largest warp, over its diameter, of a face of the cell before it was split. Empty if none was split.
+    Column<CellId, float> warp;
 
     IdRange<VertexId> vertices() const { return position.ids(); }
     IdRange<FaceId> faces() const { return face_to_vertices.ids(); }
