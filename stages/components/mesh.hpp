@@ -2,6 +2,7 @@
 
 #include "framework/world/component.hpp"
 #include "stages/components/entities.hpp"
+#include "stages/components/mesh_part.hpp"
 
 #include <optional>
 #include <string>
@@ -47,6 +48,8 @@ struct Mesh {
     bool conforming = false;
     /// The relative rounding of the coordinates as they were stored: 6e-8 for single precision.
     double coordinate_precision = 0;
+
+    MeshPart part;
 
     POLYVEM_COMPONENT("mesh", points, element_to_sides, side_to_points, point_number, element_number, facet_to_points)
 };

@@ -1,0 +1,40 @@
+#include "stages/mesh/generators/generators.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+namespace polyvem {
+
+void GeneratorOptions::validate(const Node& section) const {
+    constexpr double fewest_numbers_across_cell = 1e5;
+    for (int axis = 0; axis < 3; ++axis) {
+        const double width = std::min(box.extent()[axis] / cubes_along_edge(), box.mesh_size(cells));
+        if (width < fewest_numbers_across_cell * box.rounding(axis)) {
+            const Node* given = section.find("box");
+            (given != nullptr ? *given : section)
+                .fail(fmt::format("cells of size {:.2g} are lost in rounding at {} = {:g}; move the box nearer to the "
+                                  "origin or take fewer cells",
+                                  width, "xyz"[axis], box.high[axis]));
+        }
+    }
+}
+
+int GeneratorOptions::cubes_along_edge(int cells_in_cube) const {
+    const auto distance = [&](std::int64_t n) { return std::abs(cells_in_cube * n * n * n - cells); };
+    int n = 1;
+    while (distance(n + 1) < distance(n)) {
+        ++n;
+    }
+    return n;
+}
+
+void GeneratorOptions::require_memory(const Part& part, std::size_t bytes_per_cell) const {
+    const auto needed = static_cast<double>(part.size(cells) * bytes_per_cell);
+    const auto installed = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+    if (installed > 0 && needed > installed) {
+        throw RunError(fmt::format("making {} cells takes about {:.0f} GB, and this machine has {:.0f} GB",
+                                   part.size(cells), needed / 1e9, installed / 1e9));
+    }
+}
+
+} // namespace polyvem

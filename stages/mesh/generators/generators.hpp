@@ -1,0 +1,55 @@
+#pragma once
+
+#include "framework/config/options.hpp"
+#include "stages/components/mesh.hpp"
+#include "stages/mesh/generators/box.hpp"
+#include "stages/mesh/generators/part.hpp"
+
+namespace polyvem {
+
+/// What every generator takes.
+struct GeneratorOptions {
+    /// The corners of all sides of a Voronoi mesh, some 81 a cell, can then be counted in 32 bits.
+    static constexpr int most_cells = 50'000'000;
+
+    std::int64_t cells = 1000;
+    std::int64_t seed = 1;
+    double perturb = 0;
+    Box box;
+
+    template <class Generator>
+    static void describe_common(Options<Generator>& options, const std::string& meaning_of_cells) {
+        options.add("cells", &Generator::cells, meaning_of_cells).between(1, most_cells);
+        options.add("box", &Generator::box, "The domain");
+        options.add("perturb", &Generator::perturb, "Moves vertices at random by up to this fraction of h")
+            .between(0, 0.5);
+        options.add("seed", &Generator::seed, "Picks the random numbers; the same seed gives the same mesh");
+    }
+
+    /// Refuses cells that are too small for the floating-point numbers at the place of the box.
+    void validate(const Node& section) const;
+
+    /// The n whose `cells_in_cube` n^3 is nearest to `cells`.
+    int cubes_along_edge(int cells_in_cube = 1) const;
+
+    /// Fails at once, not after an hour of Lloyd steps, if the part cannot fit the machine.
+    void require_memory(const Part& part, std::size_t bytes_per_cell) const;
+};
+
+struct VoronoiOptions : GeneratorOptions {
+    int lloyd = 10;
+
+    template <class Generator>
+    static void describe_lloyd(Options<Generator>& options) {
+        options.add("lloyd", &Generator::lloyd, "Steps that move each seed to the centroid of its cell")
+            .between(0, 10'000);
+    }
+};
+
+// Each makes only the cells of `part`. Put together, the parts are the whole mesh to the last bit.
+Mesh generate_hex(const GeneratorOptions& options, const Part& part = {});
+Mesh generate_tet(const GeneratorOptions& options, const Part& part = {});
+Mesh generate_prism(const VoronoiOptions& options, const Part& part = {});
+Mesh generate_voronoi(const VoronoiOptions& options, const Part& part = {});
+
+} // namespace polyvem

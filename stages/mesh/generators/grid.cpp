@@ -1,0 +1,173 @@
+#include "stages/mesh/generators/grid.hpp"
+
+#include "framework/support/log.hpp"
+#include "stages/mesh/generators/lattice.hpp"
+#include "stages/mesh/generators/open_sides.hpp"
+#include "stages/mesh/generators/random.hpp"
+
+#include <fmt/core.h>
+
+#include <optional>
+
+namespace polyvem {
+namespace {
+
+/// Every tetrahedron of four corners of a cube is at least 1/sqrt(3) thick. So none can turn inside out while the
+/// corners move by less than half of that.
+constexpr double safe_grid_reach = 0.28;
+
+template <class EntityId>
+Rows<EntityId> rows_of_one_size(std::size_t count, std::size_t size) {
+    Array<Offset> offsets(count + 1);
+    for_each_index(count + 1, [&](std::size_t row) { offsets[row] = row * size; });
+    return Rows<EntityId>(std::move(offsets));
+}
+
+/// The face of the cube in which a side lies, as the code of a wall.
+std::optional<std::uint32_t> cube_face_of(const std::vector<int>& side) {
+    for (int axis = 0; axis < 3; ++axis) {
+        const int level = side[0] >> axis & 1;
+        if (std::all_of(side.begin(), side.end(), [&](int corner) { return (corner >> axis & 1) == level; })) {
+            return wall_code(axis, level == 1);
+        }
+    }
+    return std::nullopt;
+}
+
+class GridPart {
+public:
+    GridPart(int n, const Part& part)
+        : n_(n),
+          part_(part),
+          cubes_(Lattice::of_cubes(n)),
+          corners_(Lattice::of_corners(n)),
+          first_cube_(part.first(cubes_.size())),
+          cube_count_(part.size(cubes_.size())) {
+        if (part.count > 1) {
+            find_used_corners();
+        }
+    }
+
+    std::size_t first_cube() const { return first_cube_; }
+
+    /// `reach` is the longest random move, in edges of a cube.
+    void make_points(Mesh& mesh, const GeneratorOptions& options, double reach) const {
+        const bool whole = part_.count == 1;
+        mesh.points = VectorColumn<PointId>(whole ? corners_.size() : used_corners_.size());
+        mesh.part.point_key = Column<PointId, PointKey>(used_corners_.size());
+        for_each(mesh.points.ids(), [&](PointId point) {
+            const std::uint32_t number = whole ? point.value : used_corners_[point.index()];
+            const PointKey key{number, 0, 0, 0};
+            Vec3 move{};
+            if (reach > 0) {
+                move = reach * KeyedRandom(options.seed, KeyedRandom::Purpose::perturbation, key).in_unit_ball();
+            }
+            mesh.points.set(point, position_of(corners_.index_of(number), move, options.box));
+            if (!whole) {
+                mesh.part.point_key[point] = key;
+            }
+        });
+    }
+
+    OpenSides make_cells(Mesh& mesh, const CubePattern& pattern) const {
+        const std::size_t sides = pattern.sides.size();
+        mesh.element_to_sides = rows_of_one_size<ElementId>(cube_count_ * pattern.cells, sides / pattern.cells);
+        mesh.side_to_points =
+            Ragged<SideId, PointId>(rows_of_one_size<SideId>(cube_count_ * sides, pattern.sides[0].size()));
+        std::vector<int> side_corners;
+        std::vector<std::optional<std::uint32_t>> cube_faces;
+        for (const std::vector<int>& side : pattern.sides) {
+            side_corners.insert(side_corners.end(), side.begin(), side.end());
+            cube_faces.push_back(cube_face_of(side));
+        }
+
+        OpenSides open_sides(block_count(cube_count_, default_block));
+        for_each_block(cube_count_, default_block, [&](std::size_t first, std::size_t last) {
+            for (std::size_t cube = first; cube < last; ++cube) {
+                const LatticeIndex index = cubes_.index_of(first_cube_ + cube);
+                const std::array<PointId, 8> points = points_of(index);
+                std::transform(side_corners.begin(), side_corners.end(),
+                               &mesh.side_to_points.values[cube * side_corners.size()],
+                               [&](int corner) { return points[corner]; });
+                for (std::size_t side = 0; side < sides; ++side) {
+                    if (const auto across = cube_faces[side] ? beyond(index, *cube_faces[side]) : std::nullopt) {
+                        open_sides[first / default_block].push_back({SideId(cube * sides + side), *across});
+                    }
+                }
+            }
+        });
+        return open_sides;
+    }
+
+private:
+    std::uint32_t corner_number(const LatticeIndex& cube, int corner) const {
+        return corners_.number_of({cube[0] + (corner & 1), cube[1] + (corner >> 1 & 1), cube[2] + (corner >> 2)});
+    }
+
+    void find_used_corners() {
+        used_corners_.resize(8 * cube_count_);
+        for_each_index(cube_count_, [&](std::size_t cube) {
+            const LatticeIndex index = cubes_.index_of(first_cube_ + cube);
+            for (int corner = 0; corner < 8; ++corner) {
+                used_corners_[8 * cube + corner] = corner_number(index, corner);
+            }
+        });
+        std::sort(used_corners_.begin(), used_corners_.end());
+        used_corners_.erase(std::unique(used_corners_.begin(), used_corners_.end()), used_corners_.end());
+    }
+
+    std::array<PointId, 8> points_of(const LatticeIndex& cube) const {
+        std::array<PointId, 8> points{};
+        for (int corner = 0; corner < 8; ++corner) {
+            const std::uint32_t number = corner_number(cube, corner);
+            const auto used = std::lower_bound(used_corners_.begin(), used_corners_.end(), number);
+            points[corner] = part_.count == 1 ? PointId(number) : PointId(used - used_corners_.begin());
+        }
+        return points;
+    }
+
+    Vec3 position_of(const LatticeIndex& corner, const Vec3& move, const Box& box) const {
+        Vec3 position{};
+        for (int axis = 0; axis < 3; ++axis) {
+            const bool in_wall = corner[axis] == 0 || corner[axis] == n_;
+            position[axis] = box.at(axis, (corner[axis] + (in_wall ? 0 : move[axis])) / n_);
+        }
+        return position;
+    }
+
+    /// The wall or the other part behind a face of a cube; nothing if it is a cube of this part.
+    std::optional<std::uint32_t> beyond(LatticeIndex cube, std::uint32_t face) const {
+        const int coordinate = cube[axis_of_wall(face)] += is_high_wall(face) ? 1 : -1;
+        if (coordinate < 0 || coordinate == n_) {
+            return face;
+        }
+        const int holder = part_.count == 1 ? 0 : part_.holder(cubes_.number_of(cube), cubes_.size());
+        return holder == part_.index ? std::nullopt : std::optional<std::uint32_t>(holder);
+    }
+
+    int n_;
+    const Part& part_;
+    Lattice cubes_;
+    Lattice corners_;
+    std::size_t first_cube_;
+    std::size_t cube_count_;
+    std::vector<std::uint32_t> used_corners_; ///< Rising; empty for a whole mesh, which uses all.
+};
+
+} // namespace
+
+Mesh generate_grid(const CubePattern& pattern, const GeneratorOptions& options, const Part& part) {
+    const double reach = options.perturb * pattern.mesh_size;
+    if (reach > safe_grid_reach) {
+        note(fmt::format("perturb: vertices move by at most {:.2g} h, beyond which a cell could fold",
+                         safe_grid_reach / pattern.mesh_size));
+    }
+    const GridPart grid(options.cubes_along_edge(pattern.cells), part);
+    Mesh mesh;
+    grid.make_points(mesh, options, std::min(reach, safe_grid_reach));
+    const OpenSides open_sides = grid.make_cells(mesh, pattern);
+    close_generated_mesh(mesh, open_sides, part, grid.first_cube() * pattern.cells);
+    return mesh;
+}
+
+} // namespace polyvem

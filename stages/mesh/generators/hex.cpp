@@ -1,0 +1,31 @@
+#include "framework/pipeline/stage.hpp"
+#include "stages/mesh/generators/grid.hpp"
+
+namespace polyvem {
+
+Mesh generate_hex(const GeneratorOptions& options, const Part& part) {
+    options.require_memory(part, 200);
+    const CubePattern cube{
+        .cells = 1,
+        .sides = {{0, 4, 6, 2}, {1, 3, 7, 5}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 2, 3, 1}, {4, 5, 7, 6}},
+        .mesh_size = 1,
+    };
+    Mesh mesh = generate_grid(cube, options, part);
+    mesh.source = "generator hex";
+    return mesh;
+}
+
+namespace {
+
+struct HexGenerator : GeneratorOptions {
+    static void describe(Options<HexGenerator>& options) {
+        describe_common(options, "Number of cells; the nearest n^3 is taken");
+    }
+
+    void operator()(Mesh& mesh) const { mesh = generate_hex(*this); }
+};
+
+POLYVEM_STAGE("mesh", "hex", HexGenerator, "A grid of n x n x n hexahedra");
+
+} // namespace
+} // namespace polyvem
