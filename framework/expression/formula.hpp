@@ -1,5 +1,6 @@
 #pragma once
 
+#include "framework/expression/operation.hpp"
 #include "framework/support/error.hpp"
 #include "framework/support/vec3.hpp"
 
@@ -25,12 +26,13 @@ struct FormulaNames {
     std::vector<std::pair<std::string, double>> constants;
 };
 
-struct Expression;
-
 /// A real function of numbered variables. It never changes, copies are cheap, and threads may share it.
 /// Conditions are 1 or 0.
 class Formula {
 public:
+    static constexpr std::size_t longest_text = 100'000; ///< In bytes.
+    static constexpr int deepest_nesting = 200;
+
     Formula(double value = 0);
     static Formula variable(int index);
 
@@ -47,8 +49,11 @@ public:
     /// The same, with `==`, `!=`, `<=` and `>=` allowing this absolute difference.
     Formula with_equality_tolerance(double tolerance) const;
 
-    /// Its value, if it depends on no variable.
+    /// Its value, if it depends on no variable and is finite.
     std::optional<double> constant_value() const;
+
+    /// Its distinct numbers, variables and operations.
+    std::size_t term_count() const;
 
     /// The value at one point, with the standard library's functions. An InputError that gives the key and the point if
     /// it is not finite. For many points use FormulaBatch.
@@ -63,7 +68,8 @@ public:
 private:
     friend class FormulaBatch;
     struct Data;
-    explicit Formula(std::shared_ptr<const Data> data);
+    explicit Formula(Data data);
+    Formula combined(expression::Operation operation, const Formula& right) const;
 
     std::shared_ptr<const Data> data_;
 };

@@ -13,16 +13,23 @@ namespace polyvem {
 /// many points. Threads may share it.
 class FormulaBatch {
 public:
+    using Variables = std::span<const double* const>;
+    using Values = std::span<double* const>;
+
     explicit FormulaBatch(std::vector<Formula> formulas);
 
     /// `values[f][p]` becomes formula f at the point (`variables[0][p]`, `variables[1][p]`, ...) for p < count. Arrays
-    /// need no alignment or padding. A value does not depend on the point's place in the batch. Nothing is allocated
-    /// after a thread's first call. An InputError that gives the key and the first point where a value is not finite.
-    void evaluate(std::span<const double* const> variables, std::span<double* const> values, std::size_t count) const;
+    /// need no alignment or padding, and those of `values` overlap no other. A value does not depend on the point's
+    /// place in the batch. Nothing is allocated after a thread's first call. An InputError that gives the key and the
+    /// first point where a value is not finite.
+    void evaluate(Variables variables, Values values, std::size_t count) const;
+
+    /// The loops over the points that it was compiled to: a measure of its cost.
+    std::size_t loop_count() const;
 
 private:
-    struct Program;
-    std::shared_ptr<const Program> program_;
+    struct Compiled;
+    std::shared_ptr<const Compiled> compiled_;
 };
 
 } // namespace polyvem
