@@ -52,19 +52,27 @@ public:
 
     /// `reach` is the longest random move, in edges of a cube.
     void make_points(Mesh& mesh, const GeneratorOptions& options, double reach) const {
-        const bool whole = part_.count == 1;
-        mesh.points = VectorColumn<PointId>(whole ? corners_.size() : used_corners_.size());
+        mesh.points = VectorColumn<PointId>(is_whole() ? corners_.size() : used_corners_.size());
         mesh.part.point_key = Column<PointId, PointKey>(used_corners_.size());
-        for_each(mesh.points.ids(), [&](PointId point) {
-            const std::uint32_t number = whole ? point.value : used_corners_[point.index()];
-            const PointKey key{number, 0, 0, 0};
+        const auto place_point = [&](PointId point, std::uint32_t number, const LatticeIndex& corner) {
             Vec3 move{};
             if (reach > 0) {
-                move = reach * KeyedRandom(options.seed, KeyedRandom::Purpose::perturbation, key).in_unit_ball();
+                move = reach * KeyedRandom(options.seed, KeyedRandom::Purpose::perturbation, {number}).in_unit_ball();
             }
-            mesh.points.set(point, position_of(corners_.index_of(number), move, options.box));
-            if (!whole) {
-                mesh.part.point_key[point] = key;
+            mesh.points.set(point, position_of(corner, move, options.box));
+        };
+        for_each_block(mesh.points.size(), default_block, [&](std::size_t first, std::size_t last) {
+            if (is_whole()) {
+                for (std::size_t point = first; const LatticeIndex& corner : corners_.places(first, last)) {
+                    place_point(PointId(point), point, corner);
+                    ++point;
+                }
+                return;
+            }
+            for (std::size_t point = first; point < last; ++point) {
+                const auto& [number, corner] = used_corners_[point];
+                place_point(PointId(point), number, corner);
+                mesh.part.point_key[PointId(point)] = {number};
             }
         });
     }
@@ -83,12 +91,16 @@ public:
 
         OpenSides open_sides(block_count(cube_count_, default_block));
         for_each_block(cube_count_, default_block, [&](std::size_t first, std::size_t last) {
+            const std::vector<LatticeIndex> places = cubes_.places(first_cube_ + first, first_cube_ + last);
             for (std::size_t cube = first; cube < last; ++cube) {
-                const LatticeIndex index = cubes_.index_of(first_cube_ + cube);
+                const LatticeIndex& index = places[cube - first];
                 const std::array<PointId, 8> points = points_of(index);
                 std::transform(side_corners.begin(), side_corners.end(),
                                &mesh.side_to_points.values[cube * side_corners.size()],
                                [&](int corner) { return points[corner]; });
+                if (is_whole() && !touches_wall(index)) {
+                    continue;
+                }
                 for (std::size_t side = 0; side < sides; ++side) {
                     if (const auto across = cube_faces[side] ? beyond(index, *cube_faces[side]) : std::nullopt) {
                         open_sides[first / default_block].push_back({SideId(cube * sides + side), *across});
@@ -100,28 +112,42 @@ public:
     }
 
 private:
-    std::uint32_t corner_number(const LatticeIndex& cube, int corner) const {
-        return corners_.number_of({cube[0] + (corner & 1), cube[1] + (corner >> 1 & 1), cube[2] + (corner >> 2)});
+    struct Corner {
+        std::uint32_t number;
+        LatticeIndex index;
+
+        bool operator<(const Corner& other) const { return number < other.number; }
+        bool operator==(const Corner& other) const { return number == other.number; }
+    };
+
+    bool is_whole() const { return part_.count == 1; }
+
+    bool touches_wall(const LatticeIndex& cube) const {
+        return std::any_of(cube.begin(), cube.end(), [&](int index) { return index == 0 || index == n_ - 1; });
+    }
+
+    Corner corner_of(const LatticeIndex& cube, int corner) const {
+        const LatticeIndex index{cube[0] + (corner & 1), cube[1] + (corner >> 1 & 1), cube[2] + (corner >> 2)};
+        return {corners_.number_of(index), index};
     }
 
     void find_used_corners() {
-        used_corners_.resize(8 * cube_count_);
-        for_each_index(cube_count_, [&](std::size_t cube) {
-            const LatticeIndex index = cubes_.index_of(first_cube_ + cube);
+        for (const LatticeIndex& cube : cubes_.places(first_cube_, first_cube_ + cube_count_)) {
             for (int corner = 0; corner < 8; ++corner) {
-                used_corners_[8 * cube + corner] = corner_number(index, corner);
+                used_corners_.push_back(corner_of(cube, corner));
             }
-        });
+        }
         std::sort(used_corners_.begin(), used_corners_.end());
         used_corners_.erase(std::unique(used_corners_.begin(), used_corners_.end()), used_corners_.end());
+        used_corners_.shrink_to_fit();
     }
 
     std::array<PointId, 8> points_of(const LatticeIndex& cube) const {
         std::array<PointId, 8> points{};
         for (int corner = 0; corner < 8; ++corner) {
-            const std::uint32_t number = corner_number(cube, corner);
-            const auto used = std::lower_bound(used_corners_.begin(), used_corners_.end(), number);
-            points[corner] = part_.count == 1 ? PointId(number) : PointId(used - used_corners_.begin());
+            const Corner wanted = corner_of(cube, corner);
+            const auto used = std::lower_bound(used_corners_.begin(), used_corners_.end(), wanted);
+            points[corner] = is_whole() ? PointId(wanted.number) : PointId(used - used_corners_.begin());
         }
         return points;
     }
@@ -141,7 +167,7 @@ private:
         if (coordinate < 0 || coordinate == n_) {
             return face;
         }
-        const int holder = part_.count == 1 ? 0 : part_.holder(cubes_.number_of(cube), cubes_.size());
+        const int holder = part_.holder(cubes_.number_of(cube), cubes_.size());
         return holder == part_.index ? std::nullopt : std::optional<std::uint32_t>(holder);
     }
 
@@ -151,7 +177,7 @@ private:
     Lattice corners_;
     std::size_t first_cube_;
     std::size_t cube_count_;
-    std::vector<std::uint32_t> used_corners_; ///< Rising; empty for a whole mesh, which uses all.
+    std::vector<Corner> used_corners_; ///< Rising; empty for a whole mesh, which uses all.
 };
 
 } // namespace

@@ -14,8 +14,8 @@ Lattice::Lattice(int cubes, int width) : width_(width), bricks_((cubes + brick_w
     first_in_brick_.push_back(0);
     for (const std::uint32_t brick : brick_at_place_) {
         const LatticeIndex index = brick_index(brick);
-        const int places = width_of(index[0]) * width_of(index[1]) * width_of(index[2]);
-        first_in_brick_.push_back(first_in_brick_.back() + places);
+        const int count = width_of(index[0]) * width_of(index[1]) * width_of(index[2]);
+        first_in_brick_.push_back(first_in_brick_.back() + count);
     }
 }
 
@@ -24,16 +24,23 @@ LatticeIndex Lattice::brick_index(std::size_t brick) const {
     return {number % bricks_, number / bricks_ % bricks_, number / (bricks_ * bricks_)};
 }
 
-LatticeIndex Lattice::index_of(std::size_t number) const {
-    const auto first = std::upper_bound(first_in_brick_.begin(), first_in_brick_.end(), number) - 1;
-    LatticeIndex index = brick_index(brick_at_place_[first - first_in_brick_.begin()]);
-    int within = static_cast<int>(number - *first);
-    for (int& coordinate : index) {
-        const int width = width_of(coordinate);
-        coordinate = coordinate * brick_width + within % width;
-        within /= width;
+std::vector<LatticeIndex> Lattice::places(std::size_t first, std::size_t last) const {
+    std::vector<LatticeIndex> places;
+    places.reserve(last - first);
+    auto place = std::upper_bound(first_in_brick_.begin(), first_in_brick_.end(), first) - first_in_brick_.begin() - 1;
+    for (std::size_t number = first_in_brick_[place]; number < last; ++place) {
+        const auto [i, j, k] = brick_index(brick_at_place_[place]);
+        for (int z = 0; z < width_of(k); ++z) {
+            for (int y = 0; y < width_of(j); ++y) {
+                for (int x = 0; x < width_of(i); ++x, ++number) {
+                    if (first <= number && number < last) {
+                        places.push_back({i * brick_width + x, j * brick_width + y, k * brick_width + z});
+                    }
+                }
+            }
+        }
     }
-    return index;
+    return places;
 }
 
 } // namespace polyvem

@@ -29,7 +29,8 @@ public:
         return first_in_brick_[place_of_brick_[(brick[2] * bricks_ + brick[1]) * bricks_ + brick[0]]] + within;
     }
 
-    LatticeIndex index_of(std::size_t number) const;
+    /// The places with the numbers from `first` up to `last`.
+    std::vector<LatticeIndex> places(std::size_t first, std::size_t last) const;
 
 private:
     static constexpr int brick_width = 4;
