@@ -1,0 +1,42 @@
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/mesh.hpp"
+#include "stages/mesh/formats/formats.hpp"
+
+#include <filesystem>
+
+namespace polyvem {
+namespace {
+
+struct MeshFile {
+    FilePath file;
+    bool weld = true;
+    std::string labels;
+
+    static void describe(Options<MeshFile>& options) {
+        options.add("file", &MeshFile::file, "The mesh file, or an OpenFOAM folder");
+        options.add("weld", &MeshFile::weld, "Merge coincident points; false keeps a crack");
+        options.add("labels", &MeshFile::labels,
+                    "The cell array of a VTK or OpenVolumeMesh file that holds the labels; by default one is chosen");
+    }
+
+    void validate(const Node& section) const {
+        if (file.path.empty()) {
+            section.fail("name the mesh file, as in 'file: part.vtu'");
+        }
+    }
+
+    void operator()(Mesh& mesh) const {
+        if (std::error_code problem; !std::filesystem::exists(file.path, problem)) {
+            throw InputError(file.where, "cannot read the mesh " + file.path + ": " +
+                                             (problem ? problem.message() : "there is no such file"));
+        }
+        mesh = formats::read_mesh(file.path, {labels});
+        mesh.weld = mesh.weld && weld;
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("mesh", "file", MeshFile, "Reads VTK, Gmsh, OpenFOAM, TetGen, RF, FVCA6, OpenVolumeMesh and MAT files");
+
+} // namespace polyvem

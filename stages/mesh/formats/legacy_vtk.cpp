@@ -1,0 +1,291 @@
+// VTK's legacy format, versions 1.0 to 5.1. Binary numbers are big-endian and begin on the line after their header.
+
+#include "stages/mesh/formats/formats.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
+#include "stages/mesh/formats/vtk_grid.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+
+namespace polyvem::formats {
+namespace {
+
+constexpr NumberType legacy_int{NumberType::Kind::signed_integer, 4};
+
+std::optional<NumberType> legacy_number_type(const std::string& name) {
+    using enum NumberType::Kind;
+    // clang-format off
+    static const std::map<std::string, NumberType> types{
+        {"char", {signed_integer, 1}},         {"unsigned_char", {unsigned_integer, 1}},
+        {"short", {signed_integer, 2}},        {"unsigned_short", {unsigned_integer, 2}},
+        {"int", {signed_integer, 4}},          {"unsigned_int", {unsigned_integer, 4}},
+        {"long", {signed_integer, 8}},         {"unsigned_long", {unsigned_integer, 8}},
+        {"vtktypeint8", {signed_integer, 1}},  {"vtktypeuint8", {unsigned_integer, 1}},
+        {"vtktypeint16", {signed_integer, 2}}, {"vtktypeuint16", {unsigned_integer, 2}},
+        {"vtktypeint32", {signed_integer, 4}}, {"vtktypeuint32", {unsigned_integer, 4}},
+        {"vtktypeint64", {signed_integer, 8}}, {"vtktypeuint64", {unsigned_integer, 8}},
+        {"signed_char", {signed_integer, 1}},  {"vtkidtype", {signed_integer, 4}},
+        {"float", {real, 4}},                  {"double", {real, 8}}};
+    // clang-format on
+    const auto found = types.find(name);
+    return found == types.end() ? std::nullopt : std::optional(found->second);
+}
+
+/// Names hold blanks and other bytes as %20.
+std::string unescape_name(std::string_view escaped) {
+    std::string name;
+    for (std::size_t i = 0; i < escaped.size(); ++i) {
+        unsigned code = 0;
+        const char* digits = escaped.data() + i + 1;
+        const bool is_escape = escaped[i] == '%' && i + 2 < escaped.size() &&
+                               std::from_chars(digits, digits + 2, code, 16).ptr == digits + 2;
+        name += is_escape ? static_cast<char>(code) : escaped[i];
+        i += is_escape ? 2 : 0;
+    }
+    return name;
+}
+
+class LegacyVtkReader {
+public:
+    explicit LegacyVtkReader(const InputFile& file) : tokens_(file) {
+        piece_.place = file.name;
+        piece_.streams_in_connectivity = true;
+    }
+
+    VtkPiece read() {
+        read_header();
+        while (!tokens_.at_end()) {
+            read_section(to_lower(tokens_.word()));
+        }
+        if (piece_.types.size() != piece_.ends.size()) {
+            tokens_.fail(
+                fmt::format("CELLS lists {} cells and CELL_TYPES {}", piece_.ends.size(), piece_.types.size()));
+        }
+        return std::move(piece_);
+    }
+
+private:
+    void read_header() {
+        tokens_.skip_past("Version");
+        tokens_.line();
+        // The title is free text, and may be empty.
+        Tokenizer ahead = tokens_;
+        if (!((ahead.accept("ASCII") || ahead.accept("BINARY")) && ahead.accept("DATASET"))) {
+            tokens_.peek();
+            tokens_.line();
+        }
+        if (tokens_.accept("BINARY")) {
+            tokens_.set_binary(std::endian::big);
+        } else if (!tokens_.accept("ASCII")) {
+            tokens_.fail_expecting("ASCII or BINARY");
+        }
+        tokens_.expect("DATASET");
+        if (!tokens_.accept("UNSTRUCTURED_GRID")) {
+            tokens_.fail(fmt::format("the data set is {}, not an UNSTRUCTURED_GRID; in ParaView, apply Append Datasets "
+                                     "and save the result as .vtu",
+                                     excerpt(tokens_.word())));
+        }
+    }
+
+    void read_section(const std::string& keyword) {
+        if (keyword == "points") {
+            const std::size_t count = tokens_.count("points", 3);
+            const NumberType type = number_type(to_lower(tokens_.word()));
+            piece_.coordinates = numbers<double>(3 * count, type, true);
+            piece_.precision = std::max(type.precision(), tokens_.precision());
+        } else if (keyword == "cells") {
+            read_cells();
+        } else if (keyword == "cell_types") {
+            piece_.types = numbers<std::int64_t>(tokens_.count("cells", 1), legacy_int);
+        } else if (keyword == "cell_data" || keyword == "point_data") {
+            tuples_ = static_cast<std::size_t>(tokens_.integer());
+            arrays_ = keyword == "cell_data" ? &piece_.cell_data : &piece_.point_data;
+        } else if (keyword == "field") {
+            read_field();
+        } else if (keyword == "metadata") {
+            skip_metadata();
+        } else {
+            read_attribute(keyword);
+        }
+    }
+
+    void read_cells() {
+        const std::size_t rows = tokens_.count("cells", 1);
+        const std::size_t size = tokens_.count("numbers in CELLS", 1);
+        if (Tokenizer ahead = tokens_; ahead.accept("OFFSETS")) { // Since version 5.1.
+            const auto array = [&](std::string_view name, std::size_t count) {
+                tokens_.expect(name);
+                return numbers<std::int64_t>(count, number_type(to_lower(tokens_.word())));
+            };
+            piece_.ends = array("OFFSETS", rows);
+            if (rows > 0) {
+                if (piece_.ends.front() != 0) {
+                    tokens_.fail("OFFSETS must begin with 0");
+                }
+                piece_.ends.erase(piece_.ends.begin());
+            }
+            if (tokens_.accept("METADATA")) {
+                skip_metadata();
+            }
+            piece_.connectivity = array("CONNECTIVITY", size);
+        } else {
+            split_counted_rows(numbers<std::int64_t>(size, legacy_int), rows);
+        }
+    }
+
+    void split_counted_rows(std::span<const std::int64_t> rest, std::size_t rows) {
+        piece_.connectivity.clear();
+        piece_.connectivity.reserve(rest.size());
+        piece_.ends.clear();
+        for (std::size_t cell = 0; cell < rows; ++cell) {
+            if (rest.empty() || static_cast<std::size_t>(rest.front()) >= rest.size()) {
+                piece_.fail(fmt::format("cell {} runs past the end of CELLS", cell));
+            }
+            const auto row = rest.subspan(1, static_cast<std::size_t>(rest.front()));
+            piece_.connectivity.insert(piece_.connectivity.end(), row.begin(), row.end());
+            piece_.ends.push_back(static_cast<std::int64_t>(piece_.connectivity.size()));
+            rest = rest.subspan(row.size() + 1);
+        }
+        if (!rest.empty()) {
+            piece_.fail(fmt::format("CELLS holds {} numbers more than its {} cells need", rest.size(), rows));
+        }
+    }
+
+    void read_attribute(const std::string& keyword) {
+        static const std::map<std::string, std::size_t> widths{{"vectors", 3},     {"normals", 3},    {"tensors", 9},
+                                                               {"tensors6", 6},    {"global_ids", 1}, {"edge_flags", 1},
+                                                               {"pedigree_ids", 1}};
+        const std::string colour_type = tokens_.is_binary() ? "unsigned_char" : "float";
+        const std::string name = unescape_name(tokens_.word());
+        if (keyword == "scalars") {
+            const std::string type = to_lower(tokens_.word());
+            const std::size_t width = tokens_.at_line_end() ? 1 : tokens_.count("components", 1);
+            if (tokens_.accept("LOOKUP_TABLE")) {
+                tokens_.word();
+            }
+            read_array(name, type, width, tuples_);
+        } else if (keyword == "color_scalars") {
+            read_array({}, colour_type, tokens_.count("components", 1), tuples_);
+        } else if (keyword == "lookup_table") {
+            read_array({}, colour_type, 4, tokens_.count("colours", 1));
+        } else if (keyword == "texture_coordinates") {
+            const std::size_t width = tokens_.count("components", 1);
+            read_array({}, to_lower(tokens_.word()), width, tuples_);
+        } else if (widths.contains(keyword)) {
+            read_array({}, to_lower(tokens_.word()), widths.at(keyword), tuples_);
+        } else {
+            tokens_.fail(fmt::format("expected a keyword such as CELLS or CELL_DATA, found {}", excerpt(keyword)));
+        }
+    }
+
+    void read_field() {
+        tokens_.word();
+        for (std::size_t left = tokens_.count("arrays"); left > 0; --left) {
+            if (tokens_.accept("METADATA")) {
+                skip_metadata();
+            }
+            if (const std::string name = unescape_name(tokens_.word()); name != "NULL_ARRAY") {
+                const std::size_t width = tokens_.count("components", 1);
+                const auto tuples = static_cast<std::size_t>(tokens_.integer());
+                read_array(name, to_lower(tokens_.word()), width, tuples);
+            }
+        }
+    }
+
+    /// Keeps the array if it has a name and one value for each point or cell.
+    void read_array(const std::string& name, const std::string& type_name, std::size_t width, std::size_t tuples) {
+        if (tuples > 8 * tokens_.remaining() / std::max<std::size_t>(width, 1)) {
+            tokens_.fail(fmt::format("the file promises {} values, but stops short", tuples));
+        }
+        const std::size_t count = width * tuples;
+        if (type_name == "string" || type_name == "utf8_string" || type_name == "variant") {
+            skip_strings(count, tokens_.is_binary() && type_name != "variant");
+        } else if (type_name == "bit") {
+            numbers<double>(tokens_.is_binary() ? (count + 7) / 8 : count, number_type("char"));
+        } else {
+            const NumberType type = number_type(type_name);
+            std::vector<double> values = numbers<double>(count, type);
+            if (arrays_ != nullptr && !name.empty() && width == 1 && tuples == tuples_) {
+                arrays_->push_back({name, !type.is_real(), [kept = std::move(values)] { return kept; }});
+            }
+        }
+    }
+
+    /// In binary, the top two bits of a string's length say how many bytes the length has.
+    void skip_strings(std::size_t count, bool are_binary) {
+        tokens_.line();
+        for (; count > 0; --count) {
+            if (!are_binary) {
+                tokens_.line();
+                continue;
+            }
+            const auto first = tokens_.raw<std::uint8_t>();
+            std::size_t length = first & 0x3fU;
+            for (const char byte : tokens_.raw_bytes((8U >> (first >> 6U)) - 1)) {
+                length = length << 8U | static_cast<unsigned char>(byte);
+            }
+            tokens_.raw_bytes(length);
+        }
+    }
+
+    /// It ends with an empty line, but components without a name are empty lines too: so look at what follows.
+    void skip_metadata() {
+        tokens_.line();
+        bool in_names = false;
+        while (tokens_.remaining() > 0) {
+            const std::string line = to_lower(trim(tokens_.line()));
+            in_names = line == "component_names" || (in_names && !line.starts_with("information"));
+            if (line.empty() && (!in_names || next_line_has_several_words())) {
+                return;
+            }
+        }
+    }
+
+    bool next_line_has_several_words() const {
+        Tokenizer ahead = tokens_;
+        const std::string line = to_lower(trim(ahead.line()));
+        return line.find(' ') != std::string::npos && !line.starts_with("information");
+    }
+
+    NumberType number_type(const std::string& name) const {
+        const std::optional<NumberType> type = legacy_number_type(name);
+        if (!type) {
+            tokens_.fail(fmt::format("expected a type such as int or double, found {}", excerpt(name)));
+        }
+        return *type;
+    }
+
+    template <class T>
+    std::vector<T> numbers(std::size_t count, NumberType type, bool are_coordinates = false) {
+        tokens_.checked_count(static_cast<std::int64_t>(count), "numbers", tokens_.is_binary() ? type.size : 2);
+        if (tokens_.is_binary()) {
+            tokens_.line();
+            return load_numbers<T>(tokens_.raw_bytes(count * type.size), type, std::endian::big);
+        }
+        std::vector<T> values(count);
+        for (T& value : values) {
+            if constexpr (std::is_integral_v<T>) {
+                value = tokens_.integer();
+            } else {
+                value = are_coordinates ? tokens_.coordinate() : tokens_.real();
+            }
+        }
+        return values;
+    }
+
+    Tokenizer tokens_;
+    VtkPiece piece_;
+    std::vector<VtkArray>* arrays_ = nullptr; ///< Of the current POINT_DATA or CELL_DATA.
+    std::size_t tuples_ = 0;
+};
+
+} // namespace
+
+Mesh read_legacy_vtk(const InputFile& file, const ReadOptions& options) {
+    VtkGrid grid(file.name, options);
+    grid.add(LegacyVtkReader(file).read());
+    return grid.finish();
+}
+
+} // namespace polyvem::formats

@@ -1,0 +1,113 @@
+// OpenVolumeMesh's text format. Half-edge 2e is edge e and 2e + 1 its reverse; half-faces are numbered likewise.
+
+#include "stages/mesh/formats/formats.hpp"
+#include "stages/mesh/formats/label_names.hpp"
+#include "stages/mesh/formats/mesh_builder.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
+
+#include <fmt/core.h>
+
+namespace polyvem::formats {
+namespace {
+
+void read_ovm_points(Tokenizer& tokens, MeshBuilder& builder) {
+    tokens.expect("Vertices");
+    const std::size_t count = tokens.count("vertices", 6);
+    for (std::size_t point = 0; point < count; ++point) {
+        builder.add_point(tokens.point(), static_cast<std::int64_t>(point));
+    }
+    builder.report_precision(tokens.precision());
+}
+
+/// The point at which each half-edge starts.
+std::vector<PointId> read_ovm_edges(Tokenizer& tokens, std::size_t point_count) {
+    tokens.expect("Edges");
+    std::vector<PointId> starts(2 * tokens.count("edges", 4));
+    for (PointId& start : starts) {
+        start = PointId(tokens.index("vertex", point_count));
+    }
+    return starts;
+}
+
+FaceList read_ovm_faces(Tokenizer& tokens, const std::vector<PointId>& starts) {
+    tokens.expect("Faces");
+    FaceList faces;
+    std::vector<std::size_t> half_edges;
+    for (std::size_t left = tokens.count("faces"); left > 0; --left) {
+        half_edges.resize(tokens.count("half-edges"));
+        for (std::size_t& half_edge : half_edges) {
+            half_edge = tokens.index("half-edge", starts.size());
+        }
+        for (std::size_t i = 0; i < half_edges.size(); ++i) {
+            if (starts[half_edges[i] ^ 1U] != starts[half_edges[(i + 1) % half_edges.size()]]) {
+                tokens.fail(fmt::format("the half-edges of face {} do not join head to tail", faces.size()));
+            }
+            faces.add_point(starts[half_edges[i]]);
+        }
+        faces.end_face();
+    }
+    return faces;
+}
+
+void read_ovm_cells(Tokenizer& tokens, FaceList& faces, MeshBuilder& builder) {
+    tokens.expect("Polyhedra");
+    const std::size_t count = tokens.count("polyhedra");
+    for (std::size_t cell = 0; cell < count; ++cell) {
+        builder.begin_cell(static_cast<std::int64_t>(cell));
+        for (std::size_t left = tokens.count("half-faces"); left > 0; --left) {
+            faces.give_to(builder, tokens.index("half-face", 2 * faces.size()) / 2);
+        }
+    }
+    if (const char next = tokens.peek(); next >= '0' && next <= '9') {
+        tokens.expect_end("polyhedron");
+    }
+}
+
+/// The values of the first integer property of this kind that has the wanted name, or else a usual one.
+std::vector<std::int64_t> read_ovm_labels(Tokenizer tokens, std::string_view kind, std::size_t count,
+                                          const std::string& wanted) {
+    for (; !tokens.at_end(); tokens.line()) {
+        if (!tokens.accept(kind)) {
+            continue;
+        }
+        const std::string type = to_lower(tokens.word());
+        const std::string_view name = tokens.quoted_word();
+        const bool is_integer = type.ends_with("int") || type.ends_with("long") || type.ends_with("short");
+        if (is_integer && (wanted.empty() ? is_usual_label_name(name) : name == wanted)) {
+            std::vector<std::int64_t> values(count);
+            std::generate(values.begin(), values.end(), [&] { return tokens.integer(); });
+            return values;
+        }
+    }
+    return {};
+}
+
+} // namespace
+
+Mesh read_ovm(const InputFile& file, const ReadOptions& options) {
+    MeshBuilder builder(file.name);
+    Tokenizer tokens(file);
+    if (!tokens.accept("OVM") || !tokens.accept("ASCII")) {
+        tokens.fail("expected 'OVM ASCII'; OpenVolumeMesh's binary format is not read, so save the mesh as .ovm");
+    }
+    read_ovm_points(tokens, builder);
+    FaceList faces = read_ovm_faces(tokens, read_ovm_edges(tokens, builder.point_count()));
+    read_ovm_cells(tokens, faces, builder);
+
+    const std::vector<std::int64_t> of_cells = read_ovm_labels(tokens, "CProp", builder.cell_count(), options.labels);
+    const std::vector<std::int64_t> of_faces = read_ovm_labels(tokens, "FProp", faces.size(), options.labels);
+    if (!options.labels.empty() && of_cells.empty() && of_faces.empty()) {
+        builder.fail(fmt::format("there is no integer CProp or FProp '{}' to take labels from", options.labels));
+    }
+    for (std::size_t cell = 0; cell < of_cells.size(); ++cell) {
+        builder.regions.numbered(of_cells[cell]).members.emplace_back(cell);
+    }
+    for (std::size_t face = 0; face < of_faces.size(); ++face) {
+        if (of_faces[face] != 0) {
+            builder.boundaries.numbered(of_faces[face]).members.push_back(builder.add_facet(faces[face]));
+        }
+    }
+    return builder.finish();
+}
+
+} // namespace polyvem::formats

@@ -1,0 +1,77 @@
+#pragma once
+
+#include "stages/mesh/formats/formats.hpp"
+#include "stages/mesh/formats/mesh_builder.hpp"
+
+#include <functional>
+#include <string>
+#include <vector>
+
+// What XML and legacy VTK files have in common, once their arrays are decoded.
+
+namespace polyvem::formats {
+
+/// Point or cell data with one component, decoded only if it is needed.
+struct VtkArray {
+    std::string name;
+    bool integral = false;
+    std::function<std::vector<double>()> values;
+};
+
+/// Labels as our own writer stores them; see vtu_names.hpp.
+struct VtkLabelTable {
+    std::vector<std::string> names;
+    std::vector<std::int64_t> numbers;
+    std::vector<std::int64_t> sets;
+};
+
+struct VtkPiece {
+    std::string place; ///< The file, and which piece if it has several.
+    std::vector<double> coordinates;
+    double precision = 0;
+
+    std::vector<std::int64_t> types;
+    std::vector<std::int64_t> connectivity;
+    std::vector<std::int64_t> ends; ///< Of each cell in `connectivity`.
+
+    /// A polyhedron is a stream: its number of faces, then each face as a count and points. Legacy files have it in
+    /// `connectivity`, and XML files before VTK 9.4 in `faces`.
+    bool streams_in_connectivity = false;
+    std::vector<std::int64_t> streams;
+    std::vector<std::int64_t> stream_ends;
+
+    /// Since VTK 9.4 polyhedra refer to a list of faces.
+    std::vector<std::int64_t> face_connectivity;
+    std::vector<std::int64_t> face_ends;
+    std::vector<std::int64_t> polyhedron_faces;
+    std::vector<std::int64_t> polyhedron_ends;
+
+    std::vector<VtkArray> point_data;
+    std::vector<VtkArray> cell_data;
+    VtkLabelTable label_table;
+    bool keeps_cracks = false;
+
+    /// One value for each point or cell; empty if there is no such array.
+    std::vector<double> point_values(std::string_view name) const;
+    std::vector<double> cell_values(std::string_view name) const;
+    [[noreturn]] void fail(const std::string& cause) const;
+};
+
+/// Joins pieces into one mesh.
+class VtkGrid {
+public:
+    VtkGrid(const std::string& source, const ReadOptions& options) : builder_(source), label_array_(options.labels) {}
+
+    void add(const VtkPiece& piece);
+    Mesh finish() { return builder_.finish(); }
+
+private:
+    std::vector<PointId> add_points(const VtkPiece& piece);
+
+    MeshBuilder builder_;
+    std::string label_array_; ///< Once chosen, it is the same for all pieces.
+    std::int64_t cells_before_ = 0;
+    std::map<std::int64_t, PointId> point_of_number_; ///< Joins pieces that must not be welded.
+};
+
+} // namespace polyvem::formats
