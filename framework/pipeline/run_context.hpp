@@ -1,5 +1,6 @@
 #pragma once
 
+#include "framework/support/activity.hpp"
 #include "framework/world/component.hpp"
 
 #include <string>
@@ -13,7 +14,9 @@ struct RunContext {
 
     /// `file("solution", ".vtu")` is DIRECTORY/solution-N.vtu.
     std::string file(const std::string& stem, const std::string& extension) const {
-        return directory + '/' + stem + suffix + extension;
+        std::string path = directory + '/' + stem + suffix + extension;
+        announce_writing(path);
+        return path;
     }
 
     POLYVEM_OPAQUE_COMPONENT("run_context")

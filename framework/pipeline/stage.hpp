@@ -1,6 +1,7 @@
 #pragma once
 
 #include "framework/parallel/loops.hpp"
+#include "framework/pipeline/build_stamp.hpp"
 #include "framework/pipeline/registry.hpp"
 #include "framework/support/log.hpp"
 
@@ -114,7 +115,7 @@ void read_signature(Implementation& entry, Result (Base::*)(Parameters...) const
 }
 
 template <class Stage>
-bool register_implementation(const char* stage, const char* name, const char* description) {
+Implementation make_implementation(const char* stage, const char* name, const char* description) {
     Implementation entry{stage, name, description};
     read_signature<Stage>(entry, &Stage::operator());
     entry.create = []() -> std::shared_ptr<void> { return std::make_shared<Stage>(); };
@@ -141,16 +142,22 @@ bool register_implementation(const char* stage, const char* name, const char* de
     if constexpr (requires { Stage::candidates(); }) {
         entry.candidates = Stage::candidates();
     }
-    registry().implementations.push_back(std::move(entry));
+    return entry;
+}
+
+template <class Stage>
+bool register_implementation(const char* stage, const char* name, const char* description,
+                             Registry& into = registry()) {
+    into.implementations.push_back(make_implementation<Stage>(stage, name, description));
     return true;
 }
 
 template <Component T>
-bool register_setting(const char* key, const char* description) {
+bool register_setting(const char* key, const char* description, Registry& into = registry()) {
     const auto read = [](const Node& node, Node& resolved) {
         return AnyComponent{&component_type<T>, std::make_shared<const T>(T::read(node, resolved))};
     };
-    registry().settings.push_back({key, description, &component_type<T>, read});
+    into.settings.push_back({key, description, &component_type<T>, read});
     return true;
 }
 

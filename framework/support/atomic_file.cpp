@@ -1,5 +1,6 @@
 #include "framework/support/atomic_file.hpp"
 
+#include "framework/support/activity.hpp"
 #include "framework/support/error.hpp"
 
 #include <fmt/core.h>
@@ -20,6 +21,7 @@ AtomicFile::AtomicFile(std::string path)
     if (problem) {
         throw RunError(fmt::format("cannot write {}: {}", path_, problem.message()));
     }
+    announce_writing(path_);
     stream_ = std::fopen(temporary_.c_str(), "wb");
     if (stream_ == nullptr) {
         fail();

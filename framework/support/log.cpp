@@ -1,5 +1,7 @@
 #include "framework/support/log.hpp"
 
+#include "framework/support/activity.hpp"
+
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -31,6 +33,7 @@ struct Log {
     }
 
     void write(const std::string& message) {
+        ActivityRecorder::record(&Activity::messages, message);
         const std::scoped_lock lock(mutex);
         for (LogRecorder* recorder : recorders) {
             recorder->messages_.push_back(message);

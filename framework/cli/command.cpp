@@ -1,0 +1,51 @@
+#include "framework/cli/command.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdio>
+
+namespace polyvem::cli {
+
+std::vector<std::string> Arguments::all(const std::string& name) const {
+    const auto found = given.find(name);
+    return found == given.end() ? std::vector<std::string>() : found->second;
+}
+
+std::vector<Command>& commands() {
+    static std::vector<Command> all;
+    return all;
+}
+
+bool register_command(Command command) {
+    commands().push_back(std::move(command));
+    return true;
+}
+
+Parameter config_parameter() {
+    return {.name = "CONFIG", .help = "A config in YAML or JSON", .required = true};
+}
+
+Parameter set_parameter() {
+    return {.name = "--set",
+            .help = "Changes a key of the config, such as mesh.cells=8000, and ends a sweep over it",
+            .value = "KEY=VALUE",
+            .repeated = true};
+}
+
+Simulation load_simulation(const Arguments& arguments, const std::string& parameter) {
+    Simulation simulation = Simulation::from_file(arguments.value(parameter));
+    for (const std::string& assignment : arguments.all("--set")) {
+        const std::size_t equals = assignment.find('=');
+        if (equals == std::string::npos) {
+            throw InputError(fmt::format("--set {}: expected KEY=VALUE, such as mesh.cells=8000", assignment));
+        }
+        simulation.set(assignment.substr(0, equals), assignment.substr(equals + 1));
+    }
+    return simulation;
+}
+
+void print(const std::string& text) {
+    std::fwrite(text.data(), 1, text.size(), stdout);
+}
+
+} // namespace polyvem::cli

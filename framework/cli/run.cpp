@@ -1,0 +1,110 @@
+#include "framework/cli/command.hpp"
+#include "framework/config/json.hpp"
+#include "framework/report/results_folder.hpp"
+#include "framework/report/results_log.hpp"
+#include "framework/report/results_record.hpp"
+#include "framework/support/atomic_file.hpp"
+#include "framework/support/log.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+
+namespace polyvem::cli {
+namespace {
+
+/// Every file appears whole or not at all, so there is nothing to finish: say what to do next, and go.
+void end_on_interrupt(int signal) {
+    constexpr std::string_view advice = "\ninterrupted; the finished runs are saved, and --resume goes on from them\n";
+    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, advice.data(), advice.size());
+    std::signal(signal, SIG_DFL);
+    std::raise(signal);
+}
+
+void advise_on_interrupt() {
+    for (const int signal : {SIGINT, SIGTERM}) {
+        if (std::signal(signal, end_on_interrupt) == SIG_IGN) {
+            std::signal(signal, SIG_IGN);
+        }
+    }
+}
+
+/// Returns the runs that need not be done again.
+std::set<std::size_t> open_results(const Arguments& arguments, const Experiment& experiment, const Sweep& sweep,
+                                   ResultsFolder& folder, ResultsLog& log) {
+    if (arguments.has("--resume") && std::filesystem::exists(folder.results_file())) {
+        std::set<std::size_t> finished = log.resume(experiment);
+        folder.adopt_earlier_results();
+        note(fmt::format("resuming: {} of {} done", finished.size(), counted(experiment.size(), "run")));
+        return finished;
+    }
+    if (arguments.has("--resume")) {
+        note(fmt::format("nothing to resume in {}; starting from the first run", sweep.directory()));
+    }
+    folder.start_afresh(sweep.named_files());
+    return {};
+}
+
+int run_command(const Arguments& arguments) {
+    for (const char* option : {"--output", "--trace"}) {
+        if (arguments.has(option) && arguments.value(option).empty()) {
+            throw InputError(fmt::format("{}: the name is empty", option));
+        }
+    }
+    const Experiment experiment = load_simulation(arguments).experiment();
+    const Sweep sweep(experiment, arguments.value("--output"));
+    for (const std::string& remark : sweep.notes()) {
+        note(remark);
+    }
+    ResultsFolder folder(sweep.directory());
+    ResultsLog log(folder.results_file(), experiment);
+    const std::set<std::size_t> skipped = open_results(arguments, experiment, sweep, folder, log);
+    advise_on_interrupt();
+
+    int status = 0;
+    std::size_t failures = 0;
+    std::vector<RunOutcome> traced;
+    const auto starting = [&](std::size_t index) {
+        if (experiment.is_sweep()) {
+            fmt::print(stderr, "run {} of {}: {}\n", index + 1, experiment.size(),
+                       describe_parameters(experiment.parameters(index)));
+        }
+    };
+    const auto finished = [&](const RunOutcome& run) {
+        if (run.failure) {
+            fmt::print(stderr, "error: {}\n", run.failure->message);
+            status = std::max(status, run.failure->status);
+            ++failures;
+        }
+        log.add(run);
+        if (arguments.has("--trace")) {
+            traced.push_back(run);
+            write_file(arguments.value("--trace"), to_json(chrome_trace(traced)));
+        }
+    };
+    sweep.run(skipped, arguments.has("--no-overlap") ? Scheduling::in_order : Scheduling::overlap, starting, finished);
+
+    fmt::print(stderr, "results are in {}\n", sweep.directory());
+    if (failures > 0 && experiment.is_sweep()) {
+        fmt::print(stderr, "error: {} of {} failed\n", failures, counted(experiment.size(), "run"));
+    }
+    return status;
+}
+
+} // namespace
+
+POLYVEM_COMMAND(run, .description = "Solve the problem of a config, once or for every run of its sweep", .position = 10,
+                .parameters = {config_parameter(),
+                               set_parameter(),
+                               {"--output", "The folder for the results, in place of output.directory", "DIR"},
+                               {"--resume", "Keeps the finished runs in that folder and does only the others"},
+                               {"--trace", "Writes a Chrome trace of the stages by thread", "FILE"},
+                               {"--no-overlap", "Runs one stage at a time, so that their times do not overlap"}},
+                .examples = "  polyvem run paper.yaml\n"
+                            "  polyvem run paper.yaml --set mesh.cells=8000 --set pipeline.solve.use=cg\n"
+                            "  polyvem run paper.yaml --set 'sweep.order=[1, 2]' --output results/orders",
+                .run = run_command);
+
+} // namespace polyvem::cli

@@ -1,0 +1,249 @@
+#include "framework/pipeline/executor.hpp"
+
+#include "framework/pipeline/profile.hpp"
+#include "framework/support/log.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <mutex>
+
+namespace polyvem {
+namespace {
+
+/// Calls the stage and fills in its time and activity, also if it throws.
+std::optional<Choice> run_and_measure(const ConfiguredStage& stage, const World& inputs, FinishedWork& work) {
+    StageRecord& record = work.record;
+    const ActivityRecorder recorder(record.activity);
+    for (const std::string& file : stage.named_files()) {
+        announce_reading(file);
+    }
+    record.thread = current_thread_number();
+    record.start = seconds_now();
+    try {
+        std::optional<Choice> choice = stage.run(inputs, work.components);
+        record.seconds = seconds_now() - record.start;
+        Summary summary;
+        for (const std::string& name : work.components.names()) {
+            work.components.find(name)->summarize(summary);
+            record.bytes += work.components.find(name)->bytes();
+        }
+        record.figures = summary.figures();
+        return choice;
+    } catch (...) {
+        record.seconds = seconds_now() - record.start;
+        record.failed = true;
+        throw;
+    }
+}
+
+class Executor {
+public:
+    Executor(Pipeline pipeline, const Targets& targets, const PlanPrints& prints, WorkStore& store,
+             const ExecutionOptions& options)
+        : pipeline_(std::move(pipeline)), targets_(targets), prints_(prints), store_(store), options_(options) {
+        std::erase_if(store_, [&](const auto& entry) { return !prints_.contains(entry.first); });
+        for (auto& [fingerprint, work] : store_) {
+            work.record.reused = true;
+        }
+    }
+
+    void run() {
+        for (bool last_round = false; !last_round;) {
+            plan_ = make_plan(pipeline_, targets_);
+            const auto selector = std::find_if(plan_.steps.begin(), plan_.steps.end(),
+                                               [](const Step& step) { return step.stage.is_selector(); });
+            last_round = selector == plan_.steps.end();
+            const std::vector<bool> due = find_due_steps();
+            count_readers(due);
+            if (last_round) {
+                run_steps(due);
+            } else {
+                choose(*selector, due);
+            }
+        }
+    }
+
+    Execution finish(std::exception_ptr failure) {
+        readers_.clear();
+        release_unwanted();
+        Execution execution{pipeline_.given, {}, std::move(failure)};
+        for (const Step& step : plan_.steps) {
+            if (const FinishedWork* work = finished(step)) {
+                execution.stages.push_back(work->record);
+                for (const std::string& name : work->components.names()) {
+                    execution.world.put(*work->components.find(name));
+                }
+            } else if (failed_.contains(step.stage.stage())) {
+                execution.stages.push_back(failed_.at(step.stage.stage()));
+            }
+        }
+        return execution;
+    }
+
+private:
+    FinishedWork* finished(const Step& step) const {
+        const auto found = store_.find(prints_.of(step.stage.stage()));
+        return found == store_.end() ? nullptr : &found->second;
+    }
+
+    /// The steps that were never done, and those whose components such steps need and no longer have.
+    std::vector<bool> find_due_steps() const {
+        std::vector<bool> due(plan_.steps.size());
+        std::set<std::string> wanted;
+        for (std::size_t i = due.size(); i-- > 0;) {
+            const Step& step = plan_.steps[i];
+            const FinishedWork* work = finished(step);
+            due[i] = work == nullptr || std::any_of(step.writes.begin(), step.writes.end(), [&](const auto& name) {
+                         return wanted.contains(name) && work->components.find(name) == nullptr &&
+                                pipeline_.given.find(name) == nullptr;
+                     });
+            if (due[i]) {
+                wanted.insert(step.reads.begin(), step.reads.end());
+            }
+        }
+        return due;
+    }
+
+    void count_readers(const std::vector<bool>& due) {
+        readers_.clear();
+        for (std::size_t i = 0; i < due.size(); ++i) {
+            for (const std::string& component : plan_.steps[i].reads) {
+                readers_[component] += due[i] ? 1 : 0;
+            }
+        }
+        release_unwanted();
+    }
+
+    void release_unwanted() {
+        if (!options_.keep_only) {
+            return;
+        }
+        for (auto& [fingerprint, work] : store_) {
+            for (const std::string& name : work.components.names()) {
+                if (readers_[name] == 0 && !options_.keep_only->contains({fingerprint, name})) {
+                    work.components.erase(name);
+                }
+            }
+        }
+    }
+
+    World inputs_of(const Step& step) {
+        const std::scoped_lock lock(mutex_);
+        World inputs;
+        for (const std::string& name : step.reads) {
+            const AnyComponent* component = pipeline_.given.find(name);
+            for (auto work = store_.begin(); component == nullptr && work != store_.end(); ++work) {
+                component = work->second.components.find(name);
+            }
+            if (component != nullptr) {
+                inputs.put(*component);
+            }
+        }
+        return inputs;
+    }
+
+    void run_steps(const std::vector<bool>& wanted) {
+        std::vector<std::vector<std::size_t>> after;
+        after.reserve(plan_.steps.size());
+        for (const Step& step : plan_.steps) {
+            after.push_back(step.after);
+        }
+        Progress progress("stages", std::count(wanted.begin(), wanted.end(), true));
+        run_graph(after, options_.scheduling, [&](std::size_t index) {
+            if (wanted[index]) {
+                run_step(plan_.steps[index]);
+                progress.advance();
+            }
+        });
+    }
+
+    std::optional<Choice> run_step(const Step& step) {
+        const ConfiguredStage& stage = step.stage;
+        FinishedWork work;
+        if (const auto selection = selections_.find(stage.stage()); selection != selections_.end()) {
+            work.record = selection->second;
+        }
+        work.record.stage = stage.stage();
+        work.record.use = stage.use();
+        work.record.options = stage.options();
+        work.record.reads = step.reads;
+        work.record.writes = step.writes;
+        std::optional<Choice> choice;
+        try {
+            choice = run_and_measure(stage, inputs_of(step), work);
+        } catch (...) {
+            const std::scoped_lock lock(mutex_);
+            failed_[stage.stage()] = work.record;
+            throw;
+        }
+        if (!choice) {
+            publish(step, std::move(work));
+        }
+        return choice;
+    }
+
+    void publish(const Step& step, FinishedWork work) {
+        const std::scoped_lock lock(mutex_);
+        for (const std::string& name : pipeline_.given.names()) {
+            work.components.erase(name);
+        }
+        store_[prints_.of(step.stage.stage())] = std::move(work);
+        for (const std::string& component : step.reads) {
+            --readers_[component];
+        }
+        release_unwanted();
+    }
+
+    /// Runs the selector after only what it reads itself, and puts its choice in its place.
+    void choose(const Step& selector, std::vector<bool> due) {
+        const ConfiguredStage& stage = selector.stage;
+        StageRecord selection{.chosen_by = stage.use()};
+        if (const FinishedWork* earlier = finished(selector)) {
+            selection.use = earlier->record.use;
+            selection.reason = earlier->record.reason;
+        } else {
+            const Plan upstream = make_plan(pipeline_, {{}, stage.reads(), stage.optional_reads()});
+            for (std::size_t i = 0; i < due.size(); ++i) {
+                due[i] = due[i] && upstream.find(plan_.steps[i].stage.stage()) != nullptr;
+            }
+            run_steps(due);
+            const Choice choice = run_step(selector).value_or(Choice{});
+            selection.use = choice.use;
+            selection.reason = choice.reason;
+            const ActivityRecorder recorder(selection.activity);
+            note(fmt::format("{}: {} chose {}{}{}", stage.stage(), stage.use(), choice.use,
+                             choice.reason.empty() ? "" : ": ", choice.reason));
+        }
+        pipeline_.stages[pipeline_.find(stage.stage()) - pipeline_.stages.data()] = stage.chosen(selection.use);
+        selections_[stage.stage()] = std::move(selection);
+    }
+
+    Pipeline pipeline_;
+    const Targets& targets_;
+    const PlanPrints& prints_;
+    WorkStore& store_;
+    const ExecutionOptions& options_;
+
+    Plan plan_;
+    std::map<std::string, StageRecord> selections_;
+    std::mutex mutex_;                   ///< For the store and the two below, while stages run.
+    std::map<std::string, int> readers_; ///< By component, the steps that have yet to read it.
+    std::map<std::string, StageRecord> failed_;
+};
+
+} // namespace
+
+Execution execute(Pipeline pipeline, const Targets& targets, const PlanPrints& prints, WorkStore& store,
+                  const ExecutionOptions& options) {
+    Executor executor(std::move(pipeline), targets, prints, store, options);
+    std::exception_ptr failure;
+    try {
+        executor.run();
+    } catch (...) {
+        failure = std::current_exception();
+    }
+    return executor.finish(failure);
+}
+
+} // namespace polyvem

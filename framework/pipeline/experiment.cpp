@@ -1,0 +1,144 @@
+#include "framework/pipeline/experiment.hpp"
+
+#include "framework/config/commas.hpp"
+#include "framework/config/limits.hpp"
+#include "framework/config/tree.hpp"
+#include "framework/config/yaml.hpp"
+#include "framework/pipeline/plugins.hpp"
+#include "framework/pipeline/stage_keys.hpp"
+#include "framework/support/text.hpp"
+
+#include <fmt/core.h>
+
+namespace polyvem {
+namespace {
+
+Node parse_set_value(std::string_view text, const Location& where) {
+    const bool is_yaml = text.find_first_of("[{\"'") == 0 || text == "null";
+    Node value = is_yaml ? parse_yaml(text, where.file) : Node(std::string(text));
+    if (value.children().empty()) {
+        value.where = where;
+    }
+    return value;
+}
+
+} // namespace
+
+Experiment::Experiment(Node config, std::string name, const Registry& registry)
+    : base_(std::move(config)), name_(std::move(name)), registry_(&registry) {
+    if (!base_.is_map() && !base_.is_null()) {
+        base_.fail("a config is lines of 'key: value'; 'polyvem init' writes one to start from");
+    }
+    load_plugins();
+    if (const Node* sweep = base_.find("sweep")) {
+        add_axes({"", sweep->where}, *sweep);
+        base_.erase("sweep");
+    }
+}
+
+void Experiment::set(std::string_view key, std::string_view value) {
+    const Location where{fmt::format("--set {}", trim(key))};
+    const Assignment assignment{{std::string(trim(key)), where}, parse_set_value(trim(value), where)};
+    if (is_within(assignment.key.name, "sweep")) {
+        set_sweep(assignment);
+        return;
+    }
+    const std::vector<std::string> replaced = keys_replaced_by(assignment.key.name, assignment.value, *registry_);
+    std::erase_if(axes_, [&](const Assignment& axis) {
+        const std::string swept = key_meant(axis.key.name, axis.value.children().front(), *registry_);
+        return std::any_of(replaced.begin(), replaced.end(), [&](const auto& gone) { return is_within(swept, gone); });
+    });
+    const auto holds_it = [&](const Assignment& axis) { return is_within(assignment.key.name, axis.key.name); };
+    if (std::any_of(axes_.begin(), axes_.end(), holds_it)) {
+        overrides_.push_back(assignment);
+        return;
+    }
+    assign_in_config(base_, assignment.key, assignment.value, *registry_);
+    load_plugins();
+}
+
+void Experiment::set_sweep(const Assignment& assignment) {
+    const std::size_t dot = assignment.key.name.find('.');
+    const std::string key = dot == std::string::npos ? "" : assignment.key.name.substr(dot + 1);
+    std::erase_if(axes_, [&](const Assignment& axis) { return key.empty() || is_within(axis.key.name, key); });
+    if (!assignment.value.is_null()) {
+        add_axes({key, assignment.key.where}, assignment.value);
+    }
+}
+
+/// Keys may be dotted or nested.
+void Experiment::add_axes(const Node::Key& key, const Node& values) {
+    if (values.is_map() || (values.is_null() && key.name.empty())) {
+        for (std::size_t i = 0; i < values.keys().size(); ++i) {
+            const Node::Key& inner = values.keys()[i];
+            add_axes({key.name.empty() ? inner.name : key.name + '.' + inner.name, inner.where}, values.children()[i]);
+        }
+        return;
+    }
+    if (key.name.empty() || values.children().empty()) {
+        values.fail("a sweep gives each key a list of values, such as 'mesh.cells: [1000, 8000]'");
+    }
+    for (const char* fixed : {"sweep", "plugins", "output.directory"}) {
+        if (is_within(key.name, fixed)) {
+            throw InputError(key.where, fmt::format("{} cannot be swept: all runs share it", fixed));
+        }
+    }
+    if (const std::optional<CommaDoubt> doubt = find_doubtful_comma(values);
+        doubt && values.children()[0].is_scalar()) {
+        throw InputError(doubt->where, doubt->cause);
+    }
+    for (const Assignment& axis : axes_) {
+        for (const std::string& gone : keys_replaced_by(key.name, values.children().front(), *registry_)) {
+            if (is_within(axis.key.name, gone) || keys_exclude_each_other(key.name, axis.key.name, *registry_)) {
+                throw InputError(key.where,
+                                 fmt::format("the sweep over {} would undo the one over {}", key.name, axis.key.name));
+            }
+        }
+    }
+    axes_.push_back({key, values});
+    if (size() > config_limits::runs_in_sweep) {
+        throw InputError(key.where, fmt::format("with {} the sweep has {} runs; the limit is {}", key.name, size(),
+                                                config_limits::runs_in_sweep));
+    }
+}
+
+void Experiment::load_plugins() {
+    if (const Node* plugins = base_.find("plugins")) {
+        for (const Node& library : plugins->is_scalar() ? std::vector{*plugins} : read_list(*plugins)) {
+            load_plugin(OptionType<FilePath>::read(library));
+        }
+    }
+}
+
+std::size_t Experiment::size() const {
+    std::size_t runs = 1;
+    for (const Assignment& axis : axes_) {
+        runs *= axis.value.children().size();
+    }
+    return runs;
+}
+
+Node Experiment::parameters(std::size_t run) const {
+    Node values = Node::map();
+    std::size_t stride = size();
+    for (const Assignment& axis : axes_) {
+        const std::vector<Node>& choices = axis.value.children();
+        stride /= choices.size();
+        values.at(axis.key.name, axis.key.where) = choices[run / stride % choices.size()];
+    }
+    return values;
+}
+
+Node Experiment::config(std::size_t run) const {
+    Node config = base_;
+    const Node values = parameters(run);
+    for (std::size_t i = 0; i < values.keys().size(); ++i) {
+        assign_in_config(config, values.keys()[i], values.children()[i], *registry_);
+    }
+    for (const Assignment& assignment : overrides_) {
+        assign_in_config(config, assignment.key, assignment.value, *registry_);
+    }
+    return config;
+}
+
+} // namespace polyvem

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "framework/pipeline/registry.hpp"
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace polyvem {
+
+/// A config as the user gave it, with its `--set` values and its sweep: the description of one run or of many.
+class Experiment {
+public:
+    /// Loads the config's plugins. `name` is that of the default output folder.
+    Experiment(Node config, std::string name, const Registry& registry);
+
+    /// As `--set KEY=VALUE`. The value is YAML if it starts with a bracket or a quote, and otherwise text as it stands.
+    void set(std::string_view key, std::string_view value);
+
+    bool is_sweep() const { return !axes_.empty(); }
+    /// The number of runs. They count from 0, and the last key of the sweep varies fastest.
+    std::size_t size() const;
+    /// The swept keys with their values in one run.
+    Node parameters(std::size_t run) const;
+    /// The config of one run, which has no sweep.
+    Node config(std::size_t run) const;
+
+    const std::string& name() const { return name_; }
+    const Registry& registry() const { return *registry_; }
+
+private:
+    /// A key with its value; in a sweep, with the list of its values.
+    struct Assignment {
+        Node::Key key;
+        Node value;
+    };
+
+    void add_axes(const Node::Key& key, const Node& values);
+    void set_sweep(const Assignment& assignment);
+    void load_plugins();
+
+    Node base_;
+    std::string name_;
+    const Registry* registry_;
+    std::vector<Assignment> axes_;
+    std::vector<Assignment> overrides_; ///< Those that change a part of a swept value, and so come after it.
+};
+
+} // namespace polyvem

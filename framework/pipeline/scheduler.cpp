@@ -1,0 +1,66 @@
+#include "framework/pipeline/scheduler.hpp"
+
+#include "framework/parallel/loops.hpp"
+
+#include <tbb/flow_graph.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <atomic>
+#include <deque>
+#include <exception>
+#include <mutex>
+
+namespace polyvem {
+
+void run_graph(const std::vector<std::vector<std::size_t>>& after, Scheduling scheduling,
+               FunctionRef<void(std::size_t)> task) {
+    if (scheduling == Scheduling::in_order || thread_count() == 1) {
+        for (std::size_t index = 0; index < after.size(); ++index) {
+            task(index);
+        }
+        return;
+    }
+    std::atomic<std::size_t> first_failed = after.size();
+    std::exception_ptr failure;
+    std::mutex failure_mutex;
+    const auto run_task = [&](std::size_t index) {
+        try {
+            if (index < first_failed) {
+                // A thread that waits inside a task must not take up another, whose time would count towards this one.
+                tbb::this_task_arena::isolate([&] { task(index); });
+            }
+        } catch (...) {
+            const std::scoped_lock lock(failure_mutex);
+            if (index < first_failed) {
+                first_failed = index;
+                failure = std::current_exception();
+            }
+        }
+    };
+
+    using Signal = tbb::flow::continue_msg;
+    tbb::flow::graph graph;
+    std::deque<tbb::flow::continue_node<Signal>> nodes;
+    for (std::size_t index = 0; index < after.size(); ++index) {
+        nodes.emplace_back(graph, [&run_task, index](const Signal& /*signal*/) { run_task(index); });
+        for (const std::size_t earlier : after[index]) {
+            tbb::flow::make_edge(nodes[earlier], nodes.back());
+        }
+    }
+    for (std::size_t index = 0; index < after.size(); ++index) {
+        if (after[index].empty()) {
+            nodes[index].try_put({});
+        }
+    }
+    graph.wait_for_all();
+    if (failure) {
+        std::rethrow_exception(failure);
+    }
+}
+
+int current_thread_number() {
+    return std::max(tbb::this_task_arena::current_thread_index(), 0);
+}
+
+} // namespace polyvem

@@ -1,0 +1,129 @@
+#include "framework/pipeline/sweep.hpp"
+
+#include "framework/config/tree.hpp"
+#include "framework/config/yaml.hpp"
+#include "framework/pipeline/profile.hpp"
+#include "framework/pipeline/run_context.hpp"
+#include "framework/support/log.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace polyvem {
+namespace {
+
+void append_if_new(std::vector<std::string>& messages, const std::string& message) {
+    if (std::find(messages.begin(), messages.end(), message) == messages.end()) {
+        messages.push_back(message);
+    }
+}
+
+Node collect_figures(const World& given, const std::vector<StageRecord>& stages) {
+    Summary summary;
+    for (const std::string& name : given.names()) {
+        given.find(name)->summarize(summary);
+    }
+    Node figures = summary.figures();
+    for (const StageRecord& stage : stages) {
+        if (!stage.failed) {
+            merge(figures, stage.figures);
+        }
+    }
+    return figures;
+}
+
+} // namespace
+
+Pipeline pipeline_with_files(const Experiment& experiment, std::size_t run, const std::string& directory) {
+    Pipeline pipeline = configure_pipeline(experiment, run);
+    if (!directory.empty()) {
+        pipeline.directory = directory;
+    }
+    pipeline.given.put(RunContext{pipeline.directory, experiment.is_sweep() ? fmt::format("-{}", run + 1) : ""});
+    return pipeline;
+}
+
+Sweep::Sweep(Experiment experiment, std::string directory)
+    : experiment_(std::move(experiment)), directory_(std::move(directory)) {
+    Fingerprinter fingerprinter;
+    for (std::size_t index = 0; index < experiment_.size(); ++index) {
+        try {
+            prepare(index, fingerprinter);
+        } catch (const InputError& refusal) {
+            if (index == 0) {
+                throw;
+            }
+            throw InputError(fmt::format("{}\nin run {} of the sweep: {}", refusal.what(), index + 1,
+                                         describe_parameters(experiment_.parameters(index))));
+        }
+    }
+}
+
+void Sweep::prepare(std::size_t index, Fingerprinter& fingerprinter) {
+    const LogRecorder quiet;
+    const Pipeline pipeline = pipeline_with_files(experiment_, index, directory_);
+    directory_ = pipeline.directory;
+    const Plan plan = make_plan(pipeline, goals_of(pipeline));
+    prints_.push_back(fingerprinter.take(pipeline, plan));
+    for (const std::string& remark : pipeline.notes) {
+        append_if_new(notes_, remark);
+    }
+    for (const Step& step : plan.steps) {
+        const std::vector<std::string> files = step.stage.named_files();
+        named_files_.insert(files.begin(), files.end());
+    }
+}
+
+void Sweep::run(const std::set<std::size_t>& skipped, Scheduling scheduling, FunctionRef<void(std::size_t)> starting,
+                FunctionRef<void(const RunOutcome&)> finished) const {
+    std::vector<std::size_t> order = order_for_reuse(prints_);
+    std::erase_if(order, [&](std::size_t index) { return skipped.contains(index); });
+    const std::vector<std::set<Product>> keep = products_to_keep(prints_, order);
+    WorkStore store;
+    for (std::size_t place = 0; place < order.size(); ++place) {
+        starting(order[place]);
+        if (place > 0) {
+            reset_peak_memory();
+        }
+        finished(run_one(order[place], store, {scheduling, keep[place]}));
+    }
+}
+
+RunOutcome Sweep::run_one(std::size_t index, WorkStore& store, const ExecutionOptions& options) const {
+    const LogRecorder log(LogRecorder::Echo::print);
+    RunOutcome outcome{.index = index, .parameters = experiment_.parameters(index), .start = seconds_now()};
+    const Pipeline pipeline = pipeline_with_files(experiment_, index, directory_);
+    Execution execution = execute(pipeline, goals_of(pipeline), prints_[index], store, options);
+    outcome.seconds = seconds_now() - outcome.start;
+    outcome.peak_memory_bytes = peak_memory_bytes();
+    outcome.config = pipeline.config;
+    outcome.figures = collect_figures(pipeline.given, execution.stages);
+    outcome.stages = std::move(execution.stages);
+    if (execution.failure) {
+        outcome.failure = describe_failure(execution.failure);
+    }
+    for (const std::string& remark : pipeline.notes) {
+        outcome.messages.push_back("note: " + remark);
+    }
+    // What a reused stage said then still holds for this run.
+    for (const StageRecord& stage : outcome.stages) {
+        for (const std::string& message : stage.activity.messages) {
+            append_if_new(outcome.messages, message);
+        }
+    }
+    for (const std::string& message : log.messages()) {
+        append_if_new(outcome.messages, message);
+    }
+    return outcome;
+}
+
+std::string describe_parameters(const Node& parameters) {
+    std::vector<std::string> parts;
+    for (std::size_t i = 0; i < parameters.keys().size(); ++i) {
+        parts.push_back(parameters.keys()[i].name + " = " + to_inline_yaml(parameters.children()[i]));
+    }
+    return join(parts, ", ");
+}
+
+} // namespace polyvem

@@ -1,0 +1,136 @@
+#include "framework/report/results_log.hpp"
+
+#include "framework/config/json.hpp"
+#include "framework/config/tree.hpp"
+#include "framework/pipeline/plugins.hpp"
+#include "framework/report/results.hpp"
+#include "framework/report/results_record.hpp"
+#include "framework/support/atomic_file.hpp"
+#include "framework/support/log.hpp"
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+namespace polyvem {
+namespace {
+
+std::string digest_of_file(const std::string& path) {
+    if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) {
+        return "no file";
+    }
+    std::ifstream file(path, std::ios::binary);
+    std::vector<char> block(std::size_t{1} << 18);
+    uLong checksum = 0;
+    std::int64_t size = 0;
+    while (file.read(block.data(), std::ssize(block)).gcount() > 0) {
+        checksum = crc32_z(checksum, reinterpret_cast<const Bytef*>(block.data()), file.gcount());
+        size += file.gcount();
+    }
+    return fmt::format("{} bytes, crc32 {:08x}", size, checksum);
+}
+
+Node member_or_null(const Node& node, std::string_view key) {
+    const Node* found = node.find(key);
+    return found != nullptr ? *found : Node();
+}
+
+/// As it would be read back from the file, and without the folder, which may have been moved.
+Node comparable_config(const Node& config) {
+    Node copy = parse_json(to_json(config), "");
+    if (copy.find_path("output.directory") != nullptr) {
+        copy.at("output").erase("directory");
+    }
+    return copy;
+}
+
+} // namespace
+
+ResultsLog::ResultsLog(std::string file, const Experiment& experiment)
+    : file_(std::move(file)), results_(empty_results()) {
+    results_.erase("runs");
+    results_.at("name") = experiment.name();
+    results_.at("planned_runs") = experiment.size();
+    results_.at("runs") = Node::list();
+}
+
+std::set<std::size_t> ResultsLog::resume(const Experiment& experiment) {
+    const Node earlier = read_results(file_);
+    std::set<std::size_t> finished;
+    try {
+        if (const std::string version = member_or_null(earlier, "version").text(); version != POLYVEM_VERSION) {
+            throw InputError(fmt::format("it is from version {}, and this is {}", version, POLYVEM_VERSION));
+        }
+        for (const Node& run : earlier.find("runs")->children()) {
+            const auto index = static_cast<std::size_t>(read_integer(member_or_null(run, "number")) - 1);
+            if (index >= experiment.size()) {
+                throw InputError(fmt::format("it has a run {}, and this config has only {}", index + 1,
+                                             counted(experiment.size(), "run")));
+            }
+            if (run.find("status")->text() == "ok" && finished.insert(index).second) {
+                check_resumable(run, index, experiment);
+                results_.at("runs").push_back(run);
+            }
+        }
+    } catch (const InputError& refusal) {
+        throw InputError(
+            fmt::format("cannot resume {}: {}. Without --resume those results are moved aside", file_, refusal.what()));
+    }
+    const std::string change = first_difference(member_or_null(earlier, "machine"), results_.at("machine"));
+    if (!change.empty() && !finished.empty() && finished.size() < experiment.size()) {
+        warn(fmt::format("the times of the earlier runs may not compare with the new ones: {}", change));
+    }
+    return finished;
+}
+
+void ResultsLog::check_resumable(const Node& run, std::size_t index, const Experiment& experiment) {
+    const LogRecorder quiet;
+    const std::string difference = first_difference(comparable_config(member_or_null(run, "config")),
+                                                    comparable_config(configure_pipeline(experiment, index).config));
+    if (!difference.empty()) {
+        throw InputError(fmt::format("it is from a different config: in run {}, {}", index + 1, difference));
+    }
+    const Node inputs = member_or_null(run, "inputs");
+    for (const Node& input : inputs.children()) {
+        const std::string path = member_or_null(input, "file").text();
+        if (digest(path) != member_or_null(input, "digest").text()) {
+            throw InputError(fmt::format("{} has changed since run {} read it", path, index + 1));
+        }
+    }
+}
+
+const std::string& ResultsLog::digest(const std::string& path) {
+    if (!digests_.contains(path)) {
+        digests_[path] = digest_of_file(path);
+    }
+    return digests_[path];
+}
+
+void ResultsLog::add(const RunOutcome& run) {
+    std::set<std::string> paths(loaded_plugins().begin(), loaded_plugins().end());
+    for (const StageRecord& stage : run.stages) {
+        for (const std::string& path : stage.activity.files_read) {
+            paths.insert(std::filesystem::absolute(path).string());
+        }
+    }
+    Node record = record_of_run(run);
+    Node& inputs = record.at("inputs") = Node::list();
+    for (const std::string& path : paths) {
+        inputs.push_back(Node::map({{"file", path}, {"digest", digest(path)}}));
+    }
+    std::vector<Node>& runs = results_.at("runs").children();
+    const auto later = std::partition_point(runs.begin(), runs.end(), [&](const Node& other) {
+        return read_integer(*other.find("number")) <= static_cast<std::int64_t>(run.index);
+    });
+    runs.insert(later, std::move(record));
+    write();
+}
+
+void ResultsLog::write() const {
+    write_file(file_, to_json(results_));
+}
+
+} // namespace polyvem

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "framework/pipeline/sweep.hpp"
+
+#include <map>
+#include <set>
+#include <string>
+
+namespace polyvem {
+
+/// The results.json of a sweep as it grows.
+class ResultsLog {
+public:
+    ResultsLog(std::string file, const Experiment& experiment);
+
+    /// Takes over the runs in the file that succeeded, and returns their indices. An InputError if the file is from
+    /// another version or config, or a file that those runs read has changed.
+    std::set<std::size_t> resume(const Experiment& experiment);
+
+    /// Adds a run, in the place of its number, and writes the whole file.
+    void add(const RunOutcome& run);
+    void write() const;
+
+    const Node& results() const { return results_; }
+
+private:
+    void check_resumable(const Node& run, std::size_t index, const Experiment& experiment);
+    const std::string& digest(const std::string& path);
+
+    std::string file_;
+    Node results_;
+    std::map<std::string, std::string> digests_; ///< By path; each file is gone through once.
+};
+
+} // namespace polyvem
