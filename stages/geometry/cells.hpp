@@ -1,0 +1,11 @@
+#pragma once
+
+#include "stages/components/geometry.hpp"
+#include "stages/components/topology.hpp"
+
+namespace polyvem {
+
+/// Refuses a cell without volume, and warns of tangled ones.
+void measure_cells(const Topology& topology, CellGeometry& cells, CellTetrahedra& tetrahedra);
+
+} // namespace polyvem

@@ -1,0 +1,102 @@
+#include "stages/topology/pieces.hpp"
+
+#include "stages/topology/facets.hpp"
+#include "stages/topology/matching.hpp"
+
+namespace polyvem {
+namespace {
+
+template <class EntityId, class T>
+Column<EntityId, T> copy_column(const Column<EntityId, T>& column) {
+    return Column<EntityId, T>(Array<T>::copy_of(column));
+}
+
+} // namespace
+
+template <class PolygonId>
+Pieces<PolygonId> cut_polygons(IdRange<PolygonId> polygons,
+                               FunctionRef<void(PolygonId, LoopList&, std::vector<PointId>&)> cut) {
+    constexpr std::size_t block = 8 * default_block;
+    std::vector<LoopList> lists(block_count(polygons.size(), block));
+    std::vector<Offset> first_point(lists.size());
+    Array<Offset> first_piece(polygons.size() + 1);
+    for_each_block(polygons.size(), block, [&](std::size_t first, std::size_t last) {
+        LoopList list;
+        std::vector<PointId> scratch;
+        for (std::size_t polygon = first; polygon < last; ++polygon) {
+            const std::size_t before = list.size();
+            cut(PolygonId(polygon), list, scratch);
+            first_piece[polygon] = list.size() - before;
+        }
+        first_point[first / block] = list.points().size();
+        lists[first / block] = std::move(list);
+    });
+    first_piece[polygons.size()] = 0;
+
+    Array<Offset> offsets(exclusive_scan(first_piece) + 1);
+    Array<PointId> points(exclusive_scan(first_point));
+    offsets[offsets.size() - 1] = points.size();
+    for_each_block(polygons.size(), block, [&](std::size_t first, std::size_t /*last*/) {
+        const LoopList list = std::move(lists[first / block]);
+        const Offset start = first_point[first / block];
+        std::copy(list.points().begin(), list.points().end(), points.data() + start);
+        for (std::size_t piece = 0; piece < list.size(); ++piece) {
+            offsets[first_piece[first] + piece] = start + list.offset(piece);
+        }
+    });
+    return {Rows<PolygonId>(std::move(first_piece)), {Rows<PolygonId>(std::move(offsets)), std::move(points)}};
+}
+
+template Pieces<SideId> cut_polygons(IdRange<SideId>, FunctionRef<void(SideId, LoopList&, std::vector<PointId>&)>);
+template Pieces<FacetId> cut_polygons(IdRange<FacetId>, FunctionRef<void(FacetId, LoopList&, std::vector<PointId>&)>);
+
+Mesh with_pieces(const Mesh& mesh, Pieces<SideId> sides, Pieces<FacetId> facets) {
+    Mesh result = empty_like(mesh);
+    result.points.x = copy_column(mesh.points.x);
+    result.points.y = copy_column(mesh.points.y);
+    result.points.z = copy_column(mesh.points.z);
+    result.point_number = copy_column(mesh.point_number);
+    result.element_number = copy_column(mesh.element_number);
+    result.region_labels = mesh.region_labels;
+
+    const std::span<const Offset> old_offsets = mesh.element_to_sides.offsets();
+    Array<Offset> offsets(old_offsets.size());
+    for_each_index(offsets.size(), [&](std::size_t i) { offsets[i] = sides.old_to_new.first(SideId(old_offsets[i])); });
+    result.element_to_sides = Rows<ElementId>(std::move(offsets));
+    result.side_to_points = std::move(sides.points);
+
+    result.facet_to_points = std::move(facets.points);
+    result.boundary_labels = carry_labels<FacetId>(mesh.boundary_labels, [&](FacetId facet, auto& members) {
+        for (const FacetId piece : IdRange<FacetId>(facets.old_to_new.first(facet), facets.old_to_new.last(facet))) {
+            members.push_back(piece);
+        }
+    });
+    return result;
+}
+
+Mesh with_pieces(const Mesh& mesh, const Twins& twins, Pieces<SideId> sides) {
+    const Array<SideId> boundary = unmatched_sides(twins);
+    const Column<FacetId, std::uint32_t> located = locate_facets(mesh, boundary);
+    Pieces<FacetId> facets =
+        cut_polygons<FacetId>(located.ids(), [&](FacetId facet, LoopList& list, auto& /*scratch*/) {
+            if (located[facet] == no_side) {
+                return;
+            }
+            const SideId side = boundary[located[facet]];
+            for (const SideId piece : IdRange<SideId>(sides.old_to_new.first(side), sides.old_to_new.last(side))) {
+                list.add(sides.points[piece]);
+            }
+        });
+    return with_pieces(mesh, std::move(sides), std::move(facets));
+}
+
+Mesh empty_like(const Mesh& mesh) {
+    Mesh result;
+    result.source = mesh.source;
+    result.weld = mesh.weld;
+    result.conforming = mesh.conforming;
+    result.coordinate_precision = mesh.coordinate_precision;
+    return result;
+}
+
+} // namespace polyvem

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "stages/topology/sides.hpp"
+
+// Every repair of faces replaces each side by any number of polygons, its pieces.
+
+namespace polyvem {
+
+/// `PolygonId` is SideId or FacetId.
+template <class PolygonId>
+struct Pieces {
+    Rows<PolygonId> old_to_new;
+    Ragged<PolygonId, PointId> points;
+};
+
+/// Polygons, one after another.
+class LoopList {
+public:
+    void add(Loop loop) {
+        points_.insert(points_.end(), loop.begin(), loop.end());
+        offsets_.push_back(points_.size());
+    }
+    void clear() {
+        points_.clear();
+        offsets_.resize(1);
+    }
+    std::size_t size() const { return offsets_.size() - 1; }
+    Loop operator[](std::size_t index) const {
+        return points().subspan(offset(index), offset(index + 1) - offset(index));
+    }
+    Loop points() const { return points_; }
+    Offset offset(std::size_t index) const { return offsets_[index]; }
+
+private:
+    std::vector<PointId> points_;
+    std::vector<Offset> offsets_{0};
+};
+
+/// Calls `cut(polygon, pieces, scratch)` in parallel, which adds the polygon's pieces to the list.
+template <class PolygonId>
+Pieces<PolygonId> cut_polygons(IdRange<PolygonId> polygons,
+                               FunctionRef<void(PolygonId, LoopList&, std::vector<PointId>&)> cut);
+
+/// The mesh with the pieces in place of its sides and facets.
+Mesh with_pieces(const Mesh& mesh, Pieces<SideId> sides, Pieces<FacetId> facets);
+
+/// The mesh with the pieces in place of its sides, and its facets cut alike. Those not on the boundary go.
+Mesh with_pieces(const Mesh& mesh, const Twins& twins, Pieces<SideId> sides);
+
+/// A mesh with the same source and settings, and nothing in it.
+Mesh empty_like(const Mesh& mesh);
+
+} // namespace polyvem

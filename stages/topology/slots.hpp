@@ -1,0 +1,10 @@
+#pragma once
+
+#include "stages/components/topology.hpp"
+
+namespace polyvem {
+
+/// Fills `cell_to_vertices` and `corner_to_slot` from the cells' faces. Refuses a cell with too many vertices.
+void list_cell_vertices(const Mesh& mesh, Topology& topology);
+
+} // namespace polyvem
