@@ -2,7 +2,7 @@
 
 #include "stages/numerics/bounding_box.hpp"
 
-namespace polyvem {
+namespace polyvem::geometry_stage {
 
 // A tetrahedron (0, a, b, c) with determinant d and s = a + b + c has the moments
 // d / 6,  d s / 24  and  d (a a' + b b' + c c' + s s') / 120.
@@ -155,4 +155,4 @@ void CellFan::find_diameter() {
     diameter_ = std::sqrt(longest);
 }
 
-} // namespace polyvem
+} // namespace polyvem::geometry_stage

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-namespace polyvem {
+namespace polyvem::geometry_stage {
 
 using Tetrahedron = std::array<Slot, 4>;
 
@@ -63,4 +63,4 @@ private:
     std::vector<double> determinants_; ///< By tetrahedron.
 };
 
-} // namespace polyvem
+} // namespace polyvem::geometry_stage

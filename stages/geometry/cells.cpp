@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-namespace polyvem {
+namespace polyvem::geometry_stage {
 namespace {
 
 /// What is rare enough to be kept aside by each block of cells.
@@ -92,4 +92,4 @@ void measure_cells(const Topology& topology, CellGeometry& cells, CellTetrahedra
     warn_of_tangles(topology, findings);
 }
 
-} // namespace polyvem
+} // namespace polyvem::geometry_stage

@@ -2,7 +2,7 @@
 
 #include "stages/numerics/polygon.hpp"
 
-namespace polyvem {
+namespace polyvem::geometry_stage {
 
 void clip_polygon(std::span<const Vec3> polygon, const Plane& plane, double tolerance, std::vector<Vec3>& below) {
     below.clear();
@@ -91,4 +91,4 @@ void ConvexPiece::add_lid(const Plane& plane, double tolerance) {
     add_face(lid);
 }
 
-} // namespace polyvem
+} // namespace polyvem::geometry_stage

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-namespace polyvem {
+namespace polyvem::geometry_stage {
 
 struct Plane {
     Vec3 point;
@@ -43,4 +43,4 @@ private:
     std::vector<std::size_t> offsets_{0};
 };
 
-} // namespace polyvem
+} // namespace polyvem::geometry_stage

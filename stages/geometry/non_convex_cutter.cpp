@@ -4,7 +4,7 @@
 
 #include <numbers>
 
-namespace polyvem {
+namespace polyvem::geometry_stage {
 namespace {
 constexpr std::size_t most_cut_points = std::numeric_limits<Slot>::max();
 } // namespace
@@ -183,4 +183,4 @@ double NonConvexCutter::winding_number(const Vec3& point) const {
     return half_angles / (2 * std::numbers::pi);
 }
 
-} // namespace polyvem
+} // namespace polyvem::geometry_stage

@@ -3,7 +3,7 @@
 #include "stages/geometry/cell_fan.hpp"
 #include "stages/geometry/convex_piece.hpp"
 
-namespace polyvem {
+namespace polyvem::geometry_stage {
 
 /// Finds tetrahedra inside a cell whose first fan does not lie inside it. The fewer the better, so it tries a fan from
 /// another vertex, then one from a point within, and then cuts the cell into convex pieces along its faces' planes.
@@ -48,4 +48,4 @@ private:
     std::vector<std::array<int, 3>> triangles_;
 };
 
-} // namespace polyvem
+} // namespace polyvem::geometry_stage

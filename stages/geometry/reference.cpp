@@ -2,7 +2,7 @@
 #include "stages/geometry/cells.hpp"
 #include "stages/numerics/bounding_box.hpp"
 
-namespace polyvem {
+namespace polyvem::geometry_stage {
 namespace {
 
 /// Sums a signed fan from the first vertex, which is right for a non-convex face too.
@@ -62,4 +62,4 @@ struct ReferenceGeometry {
 
 POLYVEM_STAGE("geometry", "reference", ReferenceGeometry, "Signed sums about a vertex of each face and cell");
 
-} // namespace polyvem
+} // namespace polyvem::geometry_stage

@@ -2,7 +2,7 @@
 
 #include "stages/topology/pieces.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 namespace {
 
 bool is_collapsed(Loop loop) {
@@ -56,4 +56,4 @@ Mesh without_repeated_points(const Mesh& mesh) {
     return with_pieces(mesh, simple_loops_of(mesh.side_to_points), simple_loops_of(mesh.facet_to_points));
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -2,7 +2,7 @@
 
 #include "stages/topology/sides.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 
 /// The elements that have a side with fewer than three points, or with a point more than once.
 std::size_t count_collapsed_elements(const Mesh& mesh);
@@ -11,4 +11,4 @@ std::size_t count_collapsed_elements(const Mesh& mesh);
 /// that is pinched becomes two.
 Mesh without_repeated_points(const Mesh& mesh);
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

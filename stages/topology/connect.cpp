@@ -6,7 +6,7 @@
 #include "stages/topology/slots.hpp"
 #include "stages/topology/warped_faces.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 namespace {
 
 /// Of two twins the first makes the face, and its cell is the owner.
@@ -171,4 +171,4 @@ void connect(const Mesh& mesh, const Twins& twins, Topology& topology, Labels& l
     connect_flat(flat.mesh, flat.twins, topology, labels);
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

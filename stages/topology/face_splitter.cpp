@@ -4,7 +4,7 @@
 
 #include <bit>
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 namespace {
 
 // A sound triangle costs 1 / sin(largest angle).
@@ -136,4 +136,4 @@ void FaceSplitter::collect(int first, int last) {
     }
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -4,7 +4,7 @@
 
 #include <array>
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 
 struct CellsOfSides {
     explicit CellsOfSides(const Mesh& mesh);
@@ -56,4 +56,4 @@ private:
     std::vector<std::array<int, 3>> triangles_;
 };
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -2,7 +2,7 @@
 
 #include "framework/parallel/grouping.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 
 Column<FacetId, std::uint32_t> locate_facets(const Mesh& mesh, std::span<const SideId> sides) {
     Column<FacetId, std::uint32_t> located(mesh.facet_to_points.size(), no_side);
@@ -36,4 +36,4 @@ Column<FacetId, std::uint32_t> locate_facets(const Mesh& mesh, std::span<const S
     return located;
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -2,7 +2,7 @@
 
 #include "stages/topology/sides.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 
 /// For each facet, the position in `sides` of one with the same points; `no_side` if there is none.
 Column<FacetId, std::uint32_t> locate_facets(const Mesh& mesh, std::span<const SideId> sides);
@@ -29,4 +29,4 @@ std::vector<Label<NewId>> carry_labels(const std::vector<Label<OldId>>& labels, 
     return carried;
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -6,7 +6,7 @@
 
 #include <bit>
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 namespace {
 
 /// The same wherever the loop starts and whichever way it goes.
@@ -164,4 +164,4 @@ void check_twins_are_opposite(const Mesh& mesh, const Twins& twins) {
     });
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -7,7 +7,7 @@
 
 #include <bit>
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 namespace {
 
 /// The surface of one element after another: which sides meet at each edge, and whether they agree there.
@@ -187,4 +187,4 @@ void refuse_open(const Mesh& mesh, ElementId element) {
     refuse(mesh, element, fmt::format("is pinched or repeats a face: {} of its faces meet at {}", edge.uses, ends));
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -2,7 +2,7 @@
 
 #include "stages/topology/sides.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 
 struct Orientation {
     std::size_t turned_sides = 0;
@@ -17,4 +17,4 @@ Orientation orient_sides(Mesh& mesh);
 /// Refuses an open element, naming an edge at which it is open.
 [[noreturn]] void refuse_open(const Mesh& mesh, ElementId element);
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -3,7 +3,7 @@
 #include "stages/topology/facets.hpp"
 #include "stages/topology/matching.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 namespace {
 
 template <class EntityId, class T>
@@ -99,4 +99,4 @@ Mesh empty_like(const Mesh& mesh) {
     return result;
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -4,7 +4,7 @@
 
 // Every repair of faces replaces each side by any number of polygons, its pieces.
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 
 /// `PolygonId` is SideId or FacetId.
 template <class PolygonId>
@@ -50,4 +50,4 @@ Mesh with_pieces(const Mesh& mesh, const Twins& twins, Pieces<SideId> sides);
 /// A mesh with the same source and settings, and nothing in it.
 Mesh empty_like(const Mesh& mesh);
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -2,7 +2,7 @@
 #include "stages/topology/connect.hpp"
 #include "stages/topology/repair.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 namespace {
 
 struct ReferenceTopology {
@@ -24,4 +24,4 @@ struct ReferenceTopology {
 
 POLYVEM_STAGE("topology", "reference", ReferenceTopology, "Matches faces in buckets by their smallest vertex");
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

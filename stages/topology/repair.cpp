@@ -4,7 +4,7 @@
 #include "stages/topology/matching.hpp"
 #include "stages/topology/orientation.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 
 MatchedMesh repair(const Mesh& given, Repairs& repairs) {
     Mesh mesh = without_repeated_points(given);
@@ -20,4 +20,4 @@ MatchedMesh repair(const Mesh& given, Repairs& repairs) {
 
 void report_repairs(const std::string& /*source*/, const Repairs& /*repairs*/) {}
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

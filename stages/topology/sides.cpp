@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 
 ElementId element_of(const Mesh& mesh, SideId side) {
     const std::span<const Offset> offsets = mesh.element_to_sides.offsets();
@@ -38,4 +38,4 @@ void refuse(const Mesh& mesh, ElementId element, const std::string& predicate) {
     refuse(mesh, fmt::format("cell {} {}", user_number(mesh, element), predicate));
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -9,7 +9,7 @@
 
 // Small things that every step on a Mesh needs.
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 
 using Loop = std::span<const PointId>;
 
@@ -87,4 +87,4 @@ std::string list_points(const Mesh& mesh, Loop loop);
 /// An InputError that names the mesh and goes on "cell N `predicate`".
 [[noreturn]] void refuse(const Mesh& mesh, ElementId element, const std::string& predicate);
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -7,7 +7,7 @@
 
 #include <bit>
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 namespace {
 
 /// The other half of a Slot's range is left for the points that quadrature adds to a cell.
@@ -79,4 +79,4 @@ void list_cell_vertices(const Mesh& mesh, Topology& topology) {
     });
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

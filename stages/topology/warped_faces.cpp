@@ -5,7 +5,7 @@
 #include "stages/topology/face_splitter.hpp"
 #include "stages/topology/pieces.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 namespace {
 
 float warp_of(std::span<const Vec3> polygon) {
@@ -119,4 +119,4 @@ MatchedMesh split_warped_faces(const Mesh& mesh, const Twins& twins, const Warpe
     return {with_pieces(mesh, twins, std::move(pieces)), std::move(new_twins)};
 }
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -2,7 +2,7 @@
 
 #include "stages/topology/sides.hpp"
 
-namespace polyvem {
+namespace polyvem::topology_stage {
 
 struct WarpedFaces {
     std::size_t count = 0;
@@ -17,4 +17,4 @@ Column<CellId, float> largest_warp_by_cell(const Mesh& mesh, const WarpedFaces& 
 /// The mesh with triangles in place of its warped faces, the same ones from both sides.
 MatchedMesh split_warped_faces(const Mesh& mesh, const Twins& twins, const WarpedFaces& warped);
 
-} // namespace polyvem
+} // namespace polyvem::topology_stage

@@ -5,6 +5,8 @@
 
 #include <doctest/doctest.h>
 
+#include <numbers>
+
 namespace polyvem::test {
 namespace {
 
@@ -97,7 +99,11 @@ TEST_CASE("a U-prism has the moments of a box less its notch") {
 
 TEST_CASE("tetrahedra stay inside non-convex cells, with as few new points as the shape allows") {
     CHECK(check_prism_is_filled_from_inside({{0, 0}, {2, 0}, {2, 1}, {1, 1}, {1, 2}, {0, 2}}) == 0);
-    const Outline star{{3, 0}, {1, 1}, {0, 3}, {-1, 1}, {-3, 0}, {-1, -1}, {0, -3}, {1, -1}};
+    Outline star;
+    for (int i = 0; i < 16; ++i) {
+        const double radius = i % 2 == 0 ? 3 : 1;
+        star.push_back({radius * std::cos(i * std::numbers::pi / 8), radius * std::sin(i * std::numbers::pi / 8)});
+    }
     CHECK(check_prism_is_filled_from_inside(star) == 1);
     Outline lopsided = star; // Its centroid is far out on the long arm.
     lopsided[0] = {30, 0};
