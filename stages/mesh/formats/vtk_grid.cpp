@@ -233,10 +233,10 @@ std::vector<PointId> VtkGrid::add_points(const VtkPiece& piece) {
     for (std::size_t i = 0; i < points.size(); ++i) {
         const PointId next(builder_.point_count());
         const std::int64_t number = saved_number(numbers, i, next.value);
-        points[i] = keeps_cracks ? point_of_number_.emplace(number, next).first->second : next;
+        const Vec3 at{piece.coordinates[3 * i], piece.coordinates[3 * i + 1], piece.coordinates[3 * i + 2]};
+        points[i] = keeps_cracks ? known_points_.try_emplace({number, at.x, at.y, at.z}, next).first->second : next;
         if (points[i] == next) {
-            const double* position = &piece.coordinates[3 * i];
-            builder_.add_point({position[0], position[1], position[2]}, number);
+            builder_.add_point(at, number);
         }
     }
     return points;

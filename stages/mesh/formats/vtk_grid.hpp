@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 // What XML and legacy VTK files have in common, once their arrays are decoded.
@@ -71,7 +72,8 @@ private:
     MeshBuilder builder_;
     std::string label_array_; ///< Once chosen, it is the same for all pieces.
     std::int64_t cells_before_ = 0;
-    std::map<std::int64_t, PointId> point_of_number_; ///< Joins pieces that must not be welded.
+    /// By number and position. It joins pieces that must not be welded.
+    std::map<std::tuple<std::int64_t, double, double, double>, PointId> known_points_;
 };
 
 } // namespace polyvem::formats

@@ -1,0 +1,53 @@
+#include "framework/parallel/grouping.hpp"
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/topology.hpp"
+#include "stages/numerics/vtu_mesh.hpp"
+
+namespace polyvem {
+namespace {
+
+/// Says that the file is written.
+struct MeshExport {
+    POLYVEM_OPAQUE_COMPONENT("mesh_export")
+};
+
+Array<BoundaryFaceId> labelled_faces(const Topology& topology, const Labels& labels) {
+    Column<BoundaryFaceId, bool> is_labelled(topology.boundary_faces().size(), false);
+    for (const Label<BoundaryFaceId>& label : labels.boundaries) {
+        for_each_index(label.members.size(), [&](std::size_t member) { is_labelled[label.members[member]] = true; });
+    }
+    return select(topology.boundary_faces(), [&](BoundaryFaceId face) { return is_labelled[face]; });
+}
+
+struct VtuExport {
+    FilePath file;
+
+    static void describe(Options<VtuExport>& options) {
+        options.add("file", &VtuExport::file, "The .vtu file to write");
+    }
+
+    void validate(const Node& section) const {
+        if (file.path.empty()) {
+            section.fail("name the file to write, as in 'file: mesh.vtu'");
+        }
+        if (!to_lower(file.path).ends_with(".vtu")) {
+            throw InputError(file.where,
+                             "cannot write " + file.path + ": meshes are written as VTU, so end the name in .vtu");
+        }
+    }
+
+    void operator()(const Topology& topology, const Labels& labels, const Mesh* given, MeshExport& /*done*/) const {
+        VtuMesh mesh(topology, labelled_faces(topology, labels));
+        mesh.add_labels(labels, "label");
+        if (given != nullptr && !given->weld) {
+            mesh.keep_cracks();
+        }
+        mesh.write(file.path);
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("mesh_export", "vtu", VtuExport, "Binary VTU that reads back the same; labelled faces are 2D cells");
+
+} // namespace polyvem

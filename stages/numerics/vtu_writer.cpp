@@ -1,0 +1,112 @@
+#include "stages/numerics/vtu_writer.hpp"
+
+#include "framework/support/atomic_file.hpp"
+#include "framework/support/error.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <bit>
+#include <utility>
+
+namespace polyvem {
+namespace {
+
+std::string xml_attribute(std::string_view text) {
+    std::string escaped;
+    for (const char character : text) {
+        if (std::string_view("<>&\"'").find(character) != std::string_view::npos) {
+            escaped += fmt::format("&#{};", int{character});
+        } else {
+            escaped += static_cast<unsigned char>(character) < ' ' ? ' ' : character;
+        }
+    }
+    return escaped;
+}
+
+} // namespace
+
+void VtuWriter::add_field(std::string_view name, std::size_t width, const std::vector<std::int64_t>& values) {
+    field_data_ += fmt::format(
+        R"(      <DataArray type="Int64" Name="{}" NumberOfComponents="{}" NumberOfTuples="{}" format="ascii">)",
+        xml_attribute(name), width, values.size() / width);
+    for (const std::int64_t value : values) {
+        field_data_ += fmt::format(" {}", value);
+    }
+    field_data_ += " </DataArray>\n";
+}
+
+/// VTK spells a string as the numbers of its bytes and a zero, so no text can be taken for markup.
+void VtuWriter::add_field(std::string_view name, const std::vector<std::string>& texts) {
+    field_data_ += fmt::format(R"(      <Array type="String" Name="{}" NumberOfTuples="{}" format="ascii">)",
+                               xml_attribute(name), texts.size());
+    for (const std::string& text : texts) {
+        for (const char byte : std::string_view(text.c_str())) {
+            field_data_ += fmt::format(" {}", int{static_cast<signed char>(byte)});
+        }
+        field_data_ += " 0";
+    }
+    field_data_ += " </Array>\n";
+}
+
+std::string VtuWriter::header() const {
+    constexpr std::array<std::string_view, 4> tags{"PointData", "CellData", "Points", "Cells"};
+    std::array<std::string, tags.size()> attributes;
+    std::array<std::string, tags.size()> contents;
+    Offset offset = 0;
+    for (const DataArray& array : arrays_) {
+        const auto section = static_cast<std::size_t>(array.section);
+        const std::string components =
+            array.components == 1 ? "" : fmt::format(R"( NumberOfComponents="{}")", array.components);
+        contents[section] += fmt::format(R"(        <DataArray type="{}" Name="{}"{} format="appended" offset="{}"/>)"
+                                         "\n",
+                                         array.type, xml_attribute(array.name), components, offset);
+        offset += sizeof(Offset) + array.byte_of(array.rows);
+        // The first real array on the points is what ParaView shows.
+        if (array.section == Section::point_data && attributes[section].empty() && array.type == "Float64") {
+            attributes[section] = fmt::format(R"( Scalars="{}")", xml_attribute(array.name));
+        }
+    }
+
+    std::string text = "<?xml version=\"1.0\"?>\n";
+    text += fmt::format(R"(<VTKFile type="UnstructuredGrid" version="1.0" byte_order="{}" header_type="UInt64">)",
+                        std::endian::native == std::endian::little ? "LittleEndian" : "BigEndian");
+    text += "\n  <UnstructuredGrid>\n";
+    text += field_data_.empty() ? "" : "    <FieldData>\n" + field_data_ + "    </FieldData>\n";
+    text += fmt::format("    <Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n", points_, cells_);
+    for (std::size_t section = 0; section < tags.size(); ++section) {
+        text += fmt::format("      <{0}{1}>\n{2}      </{0}>\n", tags[section], attributes[section], contents[section]);
+    }
+    return text + "    </Piece>\n  </UnstructuredGrid>\n  <AppendedData encoding=\"raw\">\n_";
+}
+
+void VtuWriter::write(const std::string& path) const {
+    if (!std::in_range<VtuIndex>(points_)) {
+        throw RunError(fmt::format("cannot write {}: {} points are too many for one file", path, points_));
+    }
+    constexpr std::size_t rows_at_once = 32 * default_block;
+    AtomicFile file(path);
+    file.write(header());
+    Array<std::byte> buffer;
+    for (const DataArray& array : arrays_) {
+        const Offset size = array.byte_of(array.rows);
+        file.write_bytes(std::as_bytes(std::span(&size, 1)));
+        for (std::size_t start = 0; start < array.rows; start += rows_at_once) {
+            const std::size_t rows = std::min(rows_at_once, array.rows - start);
+            const auto bytes_before = [&](std::size_t row) {
+                return array.byte_of(start + row) - array.byte_of(start);
+            };
+            if (bytes_before(rows) > buffer.size()) {
+                buffer = Array<std::byte>(2 * bytes_before(rows));
+            }
+            for_each_block(rows, default_block, [&](std::size_t first, std::size_t last) {
+                array.fill_rows(start + first, start + last, buffer.data() + bytes_before(first));
+            });
+            file.write_bytes({buffer.data(), bytes_before(rows)});
+        }
+    }
+    file.write("\n  </AppendedData>\n</VTKFile>\n");
+    file.commit();
+}
+
+} // namespace polyvem

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "stages/output/solved_mesh.hpp"
+
+#include <vector>
+
+namespace polyvem {
+
+/// For each point the cell that holds it, or else the nearest within `tolerance`, or else none. Of cells that share the
+/// point, the one with the lowest of the user's numbers.
+std::vector<CellId> locate_points(const SolvedMesh& mesh, const std::vector<Vec3>& points, double tolerance);
+
+} // namespace polyvem
