@@ -75,13 +75,13 @@ double apply_to_numbers(Operation operation, double a, double b) {
 std::span<const Function> functions() {
     using enum Operation;
     static constexpr Function table[] = {
-        {"abs", abs},       {"acos", acos},   {"acosh", acosh}, {"arccos", acos}, {"arcsin", asin}, {"arctan", atan},
-        {"arctan2", atan2}, {"asin", asin},   {"asinh", asinh}, {"atan", atan},   {"atan2", atan2}, {"atanh", atanh},
-        {"cbrt", cbrt},     {"ceil", ceil},   {"cos", cos},     {"cosh", cosh},   {"erf", erf},     {"erfc", erfc},
-        {"exp", exp},       {"floor", floor}, {"hypot", hypot}, {"if", select},   {"ln", log},      {"log", log},
-        {"log10", log10},   {"log2", log2},   {"max", max},     {"min", min},     {"mod", mod},     {"pow", pow},
-        {"round", round},   {"sign", sign},   {"sin", sin},     {"sinh", sinh},   {"sqrt", sqrt},   {"tan", tan},
-        {"tanh", tanh}};
+        {"sin", sin},      {"cos", cos},   {"tan", tan},     {"asin", asin},   {"acos", acos},   {"atan", atan},
+        {"atan2", atan2},  {"sinh", sinh}, {"cosh", cosh},   {"tanh", tanh},   {"asinh", asinh}, {"acosh", acosh},
+        {"atanh", atanh},  {"exp", exp},   {"log", log},     {"ln", log},      {"log10", log10}, {"log2", log2},
+        {"sqrt", sqrt},    {"cbrt", cbrt}, {"pow", pow},     {"hypot", hypot}, {"abs", abs},     {"sign", sign},
+        {"floor", floor},  {"ceil", ceil}, {"round", round}, {"mod", mod},     {"min", min},     {"max", max},
+        {"erf", erf},      {"erfc", erfc}, {"if", select},   {"arcsin", asin}, {"arccos", acos}, {"arctan", atan},
+        {"arctan2", atan2}};
     return table;
 }
 
