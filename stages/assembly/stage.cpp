@@ -1,0 +1,3 @@
+#include "framework/pipeline/stage.hpp"
+
+POLYVEM_DECLARE_STAGE(.name = "assembly", .description = "Assembles the sparse matrix", .position = 150);

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "stages/components/problem.hpp"
+#include "stages/components/solution.hpp"
+#include "stages/components/topology.hpp"
+
+namespace polyvem {
+
+/// An InputError if the problem has none.
+const Formula& exact_solution(const Problem& problem);
+
+/// Zeros for each cell, to which an implementation adds the squares of the errors.
+Errors zero_errors(std::size_t cells);
+
+/// Sums those squares, takes the roots, and finds the largest error at a vertex.
+void finish_errors(const Formula& exact, const Topology& topology, const Solution& solution, Errors& errors);
+
+} // namespace polyvem

@@ -1,0 +1,117 @@
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/problem.hpp"
+#include "stages/components/system.hpp"
+#include "stages/numerics/cell_operator.hpp"
+#include "stages/numerics/point_batch.hpp"
+#include "stages/numerics/scatter.hpp"
+
+#include <fmt/core.h>
+
+#include <atomic>
+
+namespace polyvem {
+namespace {
+
+/// For each connected part, whether anything fixes its constant.
+std::vector<std::atomic<bool>> find_held_parts(const Problem& problem, const Boundary& boundary,
+                                               const CellOperator& cells, const RobinBlocks& robin) {
+    const Topology& topology = cells.topology;
+    std::vector<std::atomic<bool>> held(topology.part_count);
+    const auto hold = [&](CellId cell) {
+        if (!held[topology.part[cell]]) {
+            held[topology.part[cell]] = true;
+        }
+    };
+    for_each(boundary.ids(), [&](BoundaryFaceId face) {
+        const std::span<const double> block = robin.block[face];
+        if (problem.conditions[boundary.condition[face]].type == BoundaryType::dirichlet ||
+            std::any_of(block.begin(), block.end(), [](double entry) { return entry != 0; })) {
+            hold(topology.owner[topology.boundary_to_face[face]]);
+        }
+    });
+    for_each(cells.coefficients.reaction.ids(), [&](CellId cell) {
+        if (cells.coefficients.reaction[cell].zeroth != 0) {
+            hold(cell);
+        }
+    });
+    return held;
+}
+
+Column<CellId, double> integrate_over_cells(const Formula& formula, const CellQuadrature& quadrature, int degree) {
+    const CellRule rule(degree);
+    const FormulaBatch formulas({formula});
+    Column<CellId, double> integrals(quadrature.geometry.ids().size(), 0.0);
+    for_each_block(integrals.ids(), [&](IdRange<CellId> block) {
+        PointBatch batch(quadrature, rule);
+        const auto add_run = [&](CellId cell, std::size_t first, std::size_t last) {
+            for (std::size_t q = 0; q < rule.points.size(); ++q) {
+                for (std::size_t t = first; t < last; ++t) {
+                    integrals[cell] +=
+                        rule.points[q].weight * batch.volume()[t] * batch.values(0)[q * batch.stride() + t];
+                }
+            }
+        };
+        batch.stream(
+            block, [](CellId) { return true; },
+            [&] {
+                batch.evaluate(formulas, 1);
+                batch.for_each_run(add_run);
+            });
+    });
+    return integrals;
+}
+
+struct ReferenceFloatingParts {
+    void operator()(const Problem& problem, const Order& order, const Boundary& boundary, const CellOperator& cells,
+                    const CellQuadrature& quadrature, const RobinBlocks& robin, FloatingParts& floating) const {
+        const std::vector<std::atomic<bool>> held = find_held_parts(problem, boundary, cells, robin);
+        std::vector<std::int32_t> index_of_part(held.size(), -1);
+        for (std::size_t part = 0; part < held.size(); ++part) {
+            if (!held[part]) {
+                index_of_part[part] = static_cast<std::int32_t>(floating.parts.size());
+                floating.parts.push_back({DofId::none(), 0, 0});
+            }
+        }
+        if (floating.parts.empty()) {
+            return;
+        }
+
+        const Dofs& dofs = cells.dofs;
+        const auto index_of = [&](CellId cell) { return index_of_part[cells.topology.part[cell]]; };
+        floating.part_of = Column<DofId, std::int32_t>(dofs.size());
+        for_each(dofs.ids(), [&](DofId dof) { floating.part_of[dof] = index_of(dofs.dof_to_cells[dof].front()); });
+        floating.integral =
+            sum_over_cells(dofs, [&](CellId cell, std::span<double> terms) { cells.integrals(cell, terms); });
+
+        const Column<CellId, double> exact = problem.exact
+                                                 ? integrate_over_cells(*problem.exact, quadrature, 2 * order.value + 3)
+                                                 : Column<CellId, double>(dofs.cells().size(), 0.0);
+        // The anchor goes where the diffusion is highest: elsewhere it would hold the rest only weakly.
+        std::vector<double> highest(floating.parts.size());
+        for (const CellId cell : dofs.cells()) {
+            if (const std::int32_t index = index_of(cell); index >= 0) {
+                FloatingParts::Part& part = floating.parts[index];
+                part.volume += cells.geometry.volume[cell];
+                part.mean += exact[cell];
+                if (const double strength = cells.coefficients.diffusion[cell] * cells.geometry.diameter[cell];
+                    strength > highest[index]) {
+                    highest[index] = strength;
+                    part.anchor = dofs.cell_to_dofs[cell].front();
+                }
+            }
+        }
+        for (FloatingParts::Part& part : floating.parts) {
+            part.mean /= part.volume;
+        }
+        note(fmt::format("{} no Dirichlet or Robin face and no reaction: the solution there is given {}",
+                         held.size() == 1 ? "the domain has"
+                                          : fmt::format("{} of {} parts have", floating.parts.size(), held.size()),
+                         problem.exact ? "the mean of problem.exact" : "mean zero"));
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("floating_parts", "reference", ReferenceFloatingParts, "Anchors one unknown of each, and fixes its mean");
+
+} // namespace polyvem

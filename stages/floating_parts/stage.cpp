@@ -1,0 +1,4 @@
+#include "framework/pipeline/stage.hpp"
+
+POLYVEM_DECLARE_STAGE(.name = "floating_parts",
+                      .description = "Finds the parts on which the solution is open by a constant", .position = 140);

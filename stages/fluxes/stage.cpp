@@ -1,0 +1,4 @@
+#include "framework/pipeline/stage.hpp"
+
+POLYVEM_DECLARE_STAGE(.name = "fluxes", .description = "Finds the flux in each cell and through each boundary entry",
+                      .position = 190, .goal = true);

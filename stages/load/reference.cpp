@@ -1,0 +1,39 @@
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/conditions.hpp"
+#include "stages/components/orders.hpp"
+#include "stages/components/problem.hpp"
+#include "stages/components/projectors.hpp"
+#include "stages/components/system.hpp"
+#include "stages/numerics/cell_quadrature.hpp"
+#include "stages/numerics/quadrature_option.hpp"
+#include "stages/numerics/scatter.hpp"
+
+namespace polyvem {
+namespace {
+
+struct ReferenceLoad : QuadratureOption<3> {
+    static constexpr OnlyFor only_for = first_order;
+
+    void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature, const Dofs& dofs,
+                    const CellProjector& projector, Load& load) const {
+        const CellRule rule(quadrature_degree);
+        load.values = sum_over_cells(dofs, [&](CellId cell, std::span<double> integrals) {
+            const Formula& source = problem.materials[regions.material[cell]].source;
+            const double share = 1.0 / static_cast<double>(integrals.size());
+            std::fill(integrals.begin(), integrals.end(), 0.0);
+            quadrature.for_each_point(cell, rule, [&](const Vec3& point, double weight) {
+                const double f = source(point);
+                const Vec3 offset = point - projector.vertex_mean[cell];
+                for (std::size_t i = 0; i < integrals.size(); ++i) {
+                    integrals[i] += weight * f * (share + dot(projector.gradient.at(cell, i), offset));
+                }
+            });
+        });
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("load", "reference", ReferenceLoad, "The source times each projected basis function, point by point");
+
+} // namespace polyvem

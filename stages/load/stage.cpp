@@ -1,0 +1,4 @@
+#include "framework/pipeline/stage.hpp"
+
+POLYVEM_DECLARE_STAGE(.name = "load", .description = "Integrates the source against the projected basis functions",
+                      .default_implementation = "tuned", .position = 110);

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "stages/components/conditions.hpp"
+#include "stages/components/dofs.hpp"
+#include "stages/components/geometry.hpp"
+#include "stages/components/projectors.hpp"
+#include "stages/components/topology.hpp"
+
+#include <tuple>
+#include <vector>
+
+namespace polyvem {
+
+/// A view that gives each cell's matrix, or its product with a vector, from the compact form in which it is stored.
+/// Rows and columns are the cell's unknowns in the order of `Dofs::cell_to_dofs`.
+struct CellOperator {
+    using Reads = std::tuple<const Topology&, const CellGeometry&, const Dofs&, const CellCoefficients&,
+                             const CellProjector&, const CellStabilization&>;
+
+    const Topology& topology;
+    const CellGeometry& geometry;
+    const Dofs& dofs;
+    const CellCoefficients& coefficients;
+    const CellProjector& projector;
+    const CellStabilization& stabilization;
+
+    /// Belongs to the caller, one for each thread.
+    using Scratch = std::vector<double>;
+
+    /// Symmetric and dense, N x N; it lives in the scratch.
+    std::span<const double> matrix(CellId cell, Scratch& scratch) const;
+    void diagonal(CellId cell, std::span<double> entries) const;
+    void apply(CellId cell, std::span<const double> values, std::span<double> product) const;
+
+    /// The integrals over the cell of the basis functions.
+    void integrals(CellId cell, std::span<double> entries) const;
+
+    struct Energy {
+        double consistency;
+        double stabilization;
+    };
+
+    /// The two parts of u' K u.
+    Energy energy(CellId cell, std::span<const double> values) const;
+
+    /// What the reaction adds to every weight of the stabilization: its mean times the cube of the diameter.
+    double reaction_weight(CellId cell) const;
+};
+
+} // namespace polyvem

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "framework/config/options.hpp"
+#include "stages/numerics/linear/vectors.hpp"
+
+#include <memory>
+#include <string>
+
+namespace polyvem {
+
+/// The base of a solver that uses BoomerAMG. The defaults are for matrices from 3D meshes.
+struct AmgOptions {
+    double strong_threshold = 0.5;
+    std::string coarsening = "hmis";
+    std::string interpolation = "extended+i";
+    int interpolation_entries = 4;
+    int aggressive_levels = 1;
+    std::string smoother = "gauss_seidel";
+    int sweeps = 1;
+    int max_levels = 25;
+
+    static std::vector<std::string> coarsenings();
+    static std::vector<std::string> interpolations();
+    static std::vector<std::string> smoothers();
+
+    template <class Stage>
+    static void describe(Options<Stage>& options) {
+        options
+            .add("strong_threshold", &AmgOptions::strong_threshold, "BoomerAMG: the least share of a strong coupling")
+            .between(0, 1);
+        options.add("coarsening", &AmgOptions::coarsening, "BoomerAMG: how coarse unknowns are picked")
+            .one_of(coarsenings());
+        options.add("interpolation", &AmgOptions::interpolation, "BoomerAMG: from coarse to fine")
+            .one_of(interpolations());
+        options
+            .add("interpolation_entries", &AmgOptions::interpolation_entries,
+                 "BoomerAMG: the most in a row of the interpolation; 0 for no limit")
+            .between(0, 1000);
+        options.add("aggressive_levels", &AmgOptions::aggressive_levels, "BoomerAMG: levels that are coarsened twice")
+            .between(0, 25);
+        options.add("smoother", &AmgOptions::smoother, "BoomerAMG: the relaxation on each level").one_of(smoothers());
+        options.add("sweeps", &AmgOptions::sweeps, "BoomerAMG: of the smoother, down and up").between(1, 100);
+        options.add("max_levels", &AmgOptions::max_levels, "BoomerAMG: the most levels").between(1, 100);
+    }
+};
+
+/// One symmetric V-cycle of HYPRE's BoomerAMG, as a LinearMap.
+class BoomerAmg {
+public:
+    /// Copies the matrix, with the identity in the rows and columns of fixed unknowns. `fixed` must outlive this.
+    BoomerAmg(const SparseMatrix& matrix, const DofMask& fixed, const AmgOptions& options);
+    BoomerAmg(const BoomerAmg&) = delete;
+    BoomerAmg& operator=(const BoomerAmg&) = delete;
+    ~BoomerAmg();
+
+    double operator()(const DofVector& in, DofVector& out) const;
+
+private:
+    struct Hypre;
+    const DofMask& fixed_;
+    std::unique_ptr<Hypre> hypre_;
+};
+
+} // namespace polyvem

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "stages/numerics/cell_operator.hpp"
+#include "stages/numerics/linear/boomeramg.hpp"
+#include "stages/numerics/linear/robin_terms.hpp"
+
+namespace polyvem {
+
+/// An auxiliary-space preconditioner for order 1, as a LinearMap. The stabilization ties each vertex to the means of
+/// its cells, so one value for each cell describes a smooth error, and a Voronoi mesh has six times fewer cells than
+/// vertices. With a weight w_K for each cell and W_i their sum at vertex i:
+///
+///     P_iK = w_K / W_i
+///     C    = what is left of the energy sum of w_K (u_i - c_K)^2 when the free vertex values u_i are eliminated
+///     M r  = r / diag(A) + omega P vcycle(C, P' r)
+class CellGraphPreconditioner {
+public:
+    CellGraphPreconditioner(const CellOperator& cells, const RobinBlocks& robin, const DofMask& fixed,
+                            const AmgOptions& options, double omega);
+
+    double operator()(const Jacobi& jacobi, const DofVector& in, DofVector& out);
+
+private:
+    SparseMatrix cell_matrix(const CellOperator& cells) const;
+
+    const Dofs& dofs_;
+    double omega_;
+    Column<CellId, double> weight_;
+    DofVector inverse_total_; ///< 1 / W_i; 0 at a fixed vertex.
+    // Vectors with one unknown for each cell.
+    DofMask none_fixed_;
+    DofVector coarse_residual_;
+    DofVector coarse_correction_;
+    std::unique_ptr<BoomerAmg> amg_;
+};
+
+} // namespace polyvem

@@ -1,0 +1,89 @@
+#include "stages/numerics/selection.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace polyvem {
+namespace {
+
+/// The labels that the user means: by exact name, else by number, else by name in any letter case.
+template <class EntityId>
+std::vector<const Label<EntityId>*> labels_called(const Node& wanted, const std::vector<Label<EntityId>>& labels) {
+    using Match = bool (*)(const Label<EntityId>&, const std::string&);
+    const std::array<Match, 3> matches = {
+        [](const auto& label, const auto& text) { return label.name == text; },
+        [](const auto& label, const auto& text) { return label.number && std::to_string(*label.number) == text; },
+        [](const auto& label, const auto& text) { return equal_ignoring_case(label.name, text); }};
+    for (const Match match : matches) {
+        std::vector<const Label<EntityId>*> found;
+        for (const Label<EntityId>& label : labels) {
+            if (match(label, wanted.text())) {
+                found.push_back(&label);
+            }
+        }
+        if (!found.empty()) {
+            return found;
+        }
+    }
+    std::vector<std::string> names;
+    names.reserve(labels.size());
+    for (const Label<EntityId>& label : labels) {
+        names.push_back(label.name.empty() ? std::to_string(label.number.value_or(0)) : label.name);
+    }
+    wanted.fail(fmt::format("the mesh has no {} label '{}'; {}",
+                            std::is_same_v<EntityId, CellId> ? "region" : "boundary", wanted.text(),
+                            suggest(wanted.text(), names)));
+}
+
+template <class EntityId>
+Column<EntityId, std::uint8_t> carriers_of(const std::vector<Node>& wanted, const std::vector<Label<EntityId>>& labels,
+                                           std::size_t count) {
+    Column<EntityId, std::uint8_t> carries(count, wanted.empty() ? 1 : 0);
+    for (const Node& name : wanted) {
+        for (const Label<EntityId>* label : labels_called(name, labels)) {
+            for_each_index(label->members.size(), [&](std::size_t i) { carries[label->members[i]] = 1; });
+        }
+    }
+    return carries;
+}
+
+} // namespace
+
+template <class EntityId>
+Selection<EntityId> select_first_match(const std::vector<const Selector*>& selectors,
+                                       const std::vector<Label<EntityId>>& labels,
+                                       const VectorColumn<EntityId>& centroids, const Domain& domain) {
+    constexpr double equality_tolerance = 1e-6;
+    const auto rest = static_cast<Entry>(selectors.size() - 1);
+    Selection<EntityId> selection{{centroids.size(), rest}, {selectors.size(), 0}};
+
+    for (Entry index = 0; index < rest; ++index) {
+        const Selector& selector = *selectors[index];
+        const auto carries = carriers_of(selector.labels, labels, centroids.size());
+        const Formula where =
+            selector.where.value_or(1.0).with_equality_tolerance(equality_tolerance * domain.extent());
+        selection.counts[index] = reduce(centroids.ids(), std::int64_t{0}, [&](EntityId id) {
+            const bool takes = selection.entry[id] == rest && carries[id] != 0 && where(centroids[id]) != 0;
+            selection.entry[id] = takes ? index : selection.entry[id];
+            return takes ? 1 : 0;
+        });
+        if (selection.counts[index] == 0) {
+            selector.entry.fail(fmt::format("'{}' matches no {}{}; the mesh spans {} to {}", selector.description,
+                                            std::is_same_v<EntityId, CellId> ? "cell" : "boundary face",
+                                            index > 0 ? " that the entries before it left" : "",
+                                            to_string(domain.lower), to_string(domain.upper)));
+        }
+    }
+    selection.counts[rest] =
+        reduce(centroids.ids(), std::int64_t{0}, [&](EntityId id) { return selection.entry[id] == rest ? 1 : 0; });
+    return selection;
+}
+
+template Selection<CellId> select_first_match(const std::vector<const Selector*>&, const std::vector<Label<CellId>>&,
+                                              const VectorColumn<CellId>&, const Domain&);
+template Selection<BoundaryFaceId> select_first_match(const std::vector<const Selector*>&,
+                                                      const std::vector<Label<BoundaryFaceId>>&,
+                                                      const VectorColumn<BoundaryFaceId>&, const Domain&);
+
+} // namespace polyvem

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "stages/components/conditions.hpp"
+#include "stages/components/geometry.hpp"
+#include "stages/components/mesh.hpp"
+#include "stages/components/problem.hpp"
+
+namespace polyvem {
+
+template <class EntityId>
+struct Selection {
+    Column<EntityId, Entry> entry; ///< The first selector that matches each entity.
+    Array<std::int64_t> counts;    ///< How many each selector took.
+};
+
+/// For cells or boundary faces. The last selector takes what is left; any other that takes nothing is an InputError.
+template <class EntityId>
+Selection<EntityId> select_first_match(const std::vector<const Selector*>& selectors,
+                                       const std::vector<Label<EntityId>>& labels,
+                                       const VectorColumn<EntityId>& centroids, const Domain& domain);
+
+template <class WithSelector>
+std::vector<const Selector*> selectors_of(const std::vector<WithSelector>& entries) {
+    std::vector<const Selector*> selectors;
+    selectors.reserve(entries.size());
+    for (const WithSelector& entry : entries) {
+        selectors.push_back(&entry.selector);
+    }
+    return selectors;
+}
+
+} // namespace polyvem

@@ -1,0 +1,48 @@
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/orders.hpp"
+#include "stages/numerics/linear/linear_system.hpp"
+#include "stages/numerics/linear/matrix_free_operator.hpp"
+
+namespace polyvem {
+namespace {
+
+struct OperatorProduct {
+    double seconds = 0;
+    std::size_t bytes = 0;
+
+    void summarize(Summary& summary) const {
+        summary.set("operator_product.seconds", seconds);
+        summary.set("operator_product.bytes", bytes);
+    }
+
+    POLYVEM_COMPONENT("operator_product", seconds, bytes)
+};
+
+struct TimedProduct {
+    static constexpr OnlyFor only_for = first_order;
+
+    int repetitions = 9;
+
+    static void describe(Options<TimedProduct>& options) {
+        options.add("repetitions", &TimedProduct::repetitions, "The median of so many is reported").between(1, 10'000);
+    }
+
+    void operator()(const CellOperator& cells, const RobinBlocks& robin, OperatorProduct& product) const {
+        const MatrixFreeOperator matrix(cells, robin);
+        DofVector out(cells.dofs.size(), 0.0);
+        std::vector<double> times(repetitions);
+        for (double& time : times) {
+            const SetupTimer timer;
+            matrix(matrix.diagonal(), out);
+            time = timer.seconds();
+        }
+        std::sort(times.begin(), times.end());
+        product = {times[times.size() / 2], matrix.bytes_per_product()};
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("operator_product", "reference", TimedProduct, "The product that matrix_free uses");
+
+} // namespace polyvem

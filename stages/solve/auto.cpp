@@ -1,0 +1,35 @@
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/dofs.hpp"
+#include "stages/components/orders.hpp"
+
+#include <fmt/core.h>
+
+namespace polyvem {
+namespace {
+
+struct AutomaticSolver {
+    static constexpr OnlyFor only_for = first_order;
+
+    static std::vector<std::string> candidates() { return {"direct", "boomeramg", "matrix_free"}; }
+
+    Choice operator()(const Dofs& dofs) const {
+        constexpr std::size_t direct_below = 2000;
+        constexpr double matrix_free_from = 1.6;
+        if (dofs.size() < direct_below) {
+            return {"direct", fmt::format("{} are fewer than {}", counted(dofs.size(), "unknown"), direct_below)};
+        }
+        const double per_cell = static_cast<double>(dofs.size()) / static_cast<double>(dofs.cells().size());
+        if (per_cell >= matrix_free_from) {
+            return {"matrix_free",
+                    fmt::format("with {:.1f} vertices to a cell, the graph of cells is the smaller problem", per_cell)};
+        }
+        return {"boomeramg", fmt::format("with {:.1f} vertices to a cell, the assembled matrix is small", per_cell)};
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("solve", "auto", AutomaticSolver,
+              "direct below 2,000 unknowns, then matrix_free if there are many vertices to a cell, else boomeramg");
+
+} // namespace polyvem

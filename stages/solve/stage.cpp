@@ -1,0 +1,4 @@
+#include "framework/pipeline/stage.hpp"
+
+POLYVEM_DECLARE_STAGE(.name = "solve", .description = "Solves the linear system", .default_implementation = "auto",
+                      .position = 160, .goal = true);
