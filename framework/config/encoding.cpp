@@ -55,7 +55,7 @@ std::string convert_to_utf8(std::string bytes, const std::string& encoding, cons
     text.resize(text.size() - room);
     if (unread > 0) {
         throw InputError({file, 1 + std::count(text.begin(), text.end(), '\n')},
-                         fmt::format("this is not text in UTF-8 or {}; save the config as UTF-8", encoding));
+                         fmt::format("this is not text in UTF-8 or {}; save the file as UTF-8", encoding));
     }
     return text;
 }
@@ -71,7 +71,7 @@ std::string with_plain_line_ends(std::string_view text, const std::string& file)
             plain += byte;
         } else {
             throw InputError({file, 1 + std::count(plain.begin(), plain.end(), '\n')},
-                             fmt::format("control character {:#04x}; a config is plain text in YAML", int{byte}));
+                             fmt::format("control character {:#04x}; this should be plain text", int{byte}));
         }
     }
     return plain;

@@ -29,9 +29,14 @@ public:
                           "volumes in one too");
         }
         builder_.report_precision(tokens_.precision());
+        for (const auto& [key, name] : names_) {
+            if (key.first == 2) {
+                builder_.boundaries.rename(key.second, name);
+            } else if (key.first == 3) {
+                builder_.regions.rename(key.second, name);
+            }
+        }
         Mesh mesh = builder_.finish();
-        name_labels(mesh.boundary_labels, 2);
-        name_labels(mesh.region_labels, 3);
         if (!names_.empty() && mesh.boundary_labels.empty() && mesh.region_labels.empty()) {
             warn(mesh.source + ": physical groups are named but no face or cell is in one; Mesh.SaveAll does that");
         }
@@ -218,15 +223,6 @@ private:
                                        : repeats_.find_or_add(std::span(nodes_).first(shape.corners),
                                                               groups.empty() ? 0 : groups.front(), next);
             label(builder_.regions, cell == next ? builder_.add_cell(shape, nodes_, number) : cell);
-        }
-    }
-
-    template <class EntityId>
-    void name_labels(std::vector<Label<EntityId>>& labels, int dimension) const {
-        for (Label<EntityId>& label : labels) {
-            if (const auto name = names_.find({dimension, label.number.value_or(0)}); name != names_.end()) {
-                label.name = name->second;
-            }
         }
     }
 

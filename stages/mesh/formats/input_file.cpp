@@ -1,5 +1,6 @@
 #include "stages/mesh/formats/input_file.hpp"
 
+#include "framework/config/encoding.hpp"
 #include "framework/support/error.hpp"
 #include "framework/world/array.hpp"
 #include "stages/mesh/formats/compression.hpp"
@@ -17,12 +18,24 @@ void replace_content(InputFile& file, std::string content) {
     file.storage = owner;
 }
 
+/// UTF-16 or UTF-32: it has a byte-order mark, or else every second byte is zero at its start.
+bool is_wide_text(std::string_view bytes) {
+    if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) {
+        return true;
+    }
+    const auto zero_at = [&](std::size_t index) { return bytes[index] == '\0'; };
+    return bytes.size() >= 4 && zero_at(0) != zero_at(1) && zero_at(0) == zero_at(2) && zero_at(1) == zero_at(3);
+}
+
 } // namespace
 
 InputFile InputFile::from_bytes(std::string name, std::string_view stored) {
     InputFile file{std::move(name), stored, stored.size()};
     if (file.bytes.starts_with("\x1f\x8b")) {
         replace_content(file, unpack_stream(file.bytes, file.name));
+    }
+    if (is_wide_text(file.bytes)) {
+        replace_content(file, decode_text(file.bytes, file.name));
     }
     if (file.bytes.starts_with("\xef\xbb\xbf")) {
         file.bytes.remove_prefix(3);

@@ -1,5 +1,6 @@
 #include "stages/mesh/formats/mesh_builder.hpp"
 
+#include "framework/config/encoding.hpp"
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
 
@@ -15,6 +16,15 @@ namespace {
 template <class T>
 Array<T> take_array(std::vector<T>& values) {
     return Array<T>::copy_of(std::exchange(values, {}));
+}
+
+/// Programs on Windows write names in its code page, and configs are compared as UTF-8.
+std::string as_utf8(const std::string& name, const std::string& source) {
+    std::string_view rest = name;
+    while (const std::size_t size = utf8_character_size(rest)) {
+        rest.remove_prefix(size);
+    }
+    return rest.empty() ? name : decode_text(name, source);
 }
 
 } // namespace
@@ -39,6 +49,7 @@ std::vector<Label<EntityId>> LabelCollector<EntityId>::finish() {
     }
     std::vector<Label<EntityId>> labels;
     for (const auto& [key, label] : ordered) {
+        label->name = as_utf8(label->name, source_);
         std::vector<EntityId>& members = labels.emplace_back(std::move(*label)).members;
         if (!std::is_sorted(members.begin(), members.end())) {
             std::sort(members.begin(), members.end());

@@ -22,6 +22,12 @@ public:
     Label<EntityId>& find(std::optional<std::int64_t> number, const std::string& name);
     Label<EntityId>& numbered(std::int64_t number) { return find(number, {}); }
     Label<EntityId>& named(const std::string& name) { return find(std::nullopt, name); }
+    /// Gives a name to what `numbered` has made, if it has.
+    void rename(std::int64_t number, const std::string& name) {
+        if (const auto entry = entries_.find({number, {}}); entry != entries_.end()) {
+            entry->second.label.name = name;
+        }
+    }
 
     /// Those with only a name as they came, then the others by number.
     std::vector<Label<EntityId>> finish();

@@ -1,0 +1,11 @@
+#include "tests/fuzz/fuzz_reader.hpp"
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    using namespace polyvem;
+    return fuzz::with_files(data, size, 2, [](const std::vector<formats::InputFile>& files) {
+        if (formats::is_rf(files[1])) {
+            fuzz::check_mesh(formats::read_rf(files[0], files[1]));
+        }
+    });
+}
