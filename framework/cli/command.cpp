@@ -32,8 +32,7 @@ Parameter set_parameter() {
             .repeated = true};
 }
 
-Simulation load_simulation(const Arguments& arguments, const std::string& parameter) {
-    Simulation simulation = Simulation::from_file(arguments.value(parameter));
+void apply_settings(const Arguments& arguments, Simulation& simulation) {
     for (const std::string& assignment : arguments.all("--set")) {
         const std::size_t equals = assignment.find('=');
         if (equals == std::string::npos) {
@@ -41,6 +40,11 @@ Simulation load_simulation(const Arguments& arguments, const std::string& parame
         }
         simulation.set(assignment.substr(0, equals), assignment.substr(equals + 1));
     }
+}
+
+Simulation load_simulation(const Arguments& arguments, const std::string& parameter) {
+    Simulation simulation = Simulation::from_file(arguments.value(parameter));
+    apply_settings(arguments, simulation);
     return simulation;
 }
 

@@ -47,6 +47,9 @@ bool register_command(Command command);
 Parameter config_parameter();
 Parameter set_parameter();
 
+/// Applies every --set.
+void apply_settings(const Arguments& arguments, Simulation& simulation);
+
 /// The config that the positional parameter names, with its plugins loaded and every --set applied.
 Simulation load_simulation(const Arguments& arguments, const std::string& parameter = "CONFIG");
 

@@ -39,21 +39,32 @@ Pieces<PolygonId> simple_loops_of(const Ragged<PolygonId, PointId>& polygons) {
                                    });
 }
 
-} // namespace
-
-std::size_t count_collapsed_elements(const Mesh& mesh) {
-    return reduce(mesh.element_to_sides.ids(), std::size_t{0}, [&](ElementId element) -> std::size_t {
-        for (const SideId side : sides_of(mesh, element)) {
-            if (is_collapsed(mesh.side_to_points[side])) {
-                return 1;
-            }
+template <class PolygonId>
+bool any_collapsed(const Ragged<PolygonId, PointId>& polygons, IdRange<PolygonId> ids) {
+    for (const PolygonId polygon : ids) {
+        if (is_collapsed(polygons[polygon])) {
+            return true;
         }
-        return 0;
-    });
+    }
+    return false;
 }
 
-Mesh without_repeated_points(const Mesh& mesh) {
-    return with_pieces(mesh, simple_loops_of(mesh.side_to_points), simple_loops_of(mesh.facet_to_points));
+} // namespace
+
+std::size_t drop_repeated_points(Mesh& mesh) {
+    const std::size_t collapsed = reduce(mesh.element_to_sides.ids(), std::size_t{0}, [&](ElementId element) {
+        return any_collapsed(mesh.side_to_points, sides_of(mesh, element)) ? 1U : 0U;
+    });
+    if (collapsed > 0) {
+        replace_sides(mesh, simple_loops_of(mesh.side_to_points));
+    }
+    replace_facets(mesh, simple_loops_of(mesh.facet_to_points));
+    for_each(mesh.element_to_sides.ids(), [&](ElementId element) {
+        if (mesh.element_to_sides.size_of(element) == 0) {
+            refuse(mesh, element, "has no volume: it has no face with three distinct points");
+        }
+    });
+    return collapsed;
 }
 
 } // namespace polyvem::topology_stage

@@ -1,6 +1,10 @@
 #include "stages/topology/facets.hpp"
 
 #include "framework/parallel/grouping.hpp"
+#include "framework/support/log.hpp"
+#include "stages/topology/matching.hpp"
+
+#include <fmt/core.h>
 
 namespace polyvem::topology_stage {
 
@@ -34,6 +38,23 @@ Column<FacetId, std::uint32_t> locate_facets(const Mesh& mesh, std::span<const S
         }
     });
     return located;
+}
+
+void warn_of_stray_facets(const Mesh& mesh, const Twins& twins) {
+    const auto facets_missing_from = [&](const Array<SideId>& sides) {
+        const Column<FacetId, std::uint32_t> located = locate_facets(mesh, sides);
+        return select(located.ids(), [&](FacetId facet) { return located[facet] == no_side; });
+    };
+    if (facets_missing_from(unmatched_sides(twins)).empty()) {
+        return;
+    }
+    const Array<FacetId> stray =
+        facets_missing_from(select(twins.ids(), [&](SideId side) { return side < twins[side]; }));
+    if (!stray.empty()) {
+        warn(fmt::format("{}: ignored {} that no cell has as a face; the first has points {}", mesh.source,
+                         counted(static_cast<std::int64_t>(stray.size()), "labelled polygon"),
+                         list_points(mesh, mesh.facet_to_points[stray[0]])));
+    }
 }
 
 } // namespace polyvem::topology_stage

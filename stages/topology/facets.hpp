@@ -9,6 +9,9 @@ Column<FacetId, std::uint32_t> locate_facets(const Mesh& mesh, std::span<const S
 
 inline constexpr std::uint32_t no_side = SideId::none().value;
 
+/// Warns of facets that are no face of any cell, since their labels are lost.
+void warn_of_stray_facets(const Mesh& mesh, const Twins& twins);
+
 /// The labels on other entities: `add_images(member, members)` appends what a member has become.
 template <class NewId, class OldId, class AddImages>
 std::vector<Label<NewId>> carry_labels(const std::vector<Label<OldId>>& labels, const AddImages& add_images) {

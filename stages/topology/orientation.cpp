@@ -156,9 +156,6 @@ Orientation orient_sides(Mesh& mesh) {
         std::vector<SideId> inward;
         std::size_t turned = 0;
         for (const ElementId element : IdRange<ElementId>(first, last)) {
-            if (mesh.element_to_sides.size_of(element) == 0) {
-                refuse(mesh, element, "has no volume: it has no face with three distinct points");
-            }
             shell.trace(element);
             is_open[element] = shell.odd_edge() != nullptr;
             if (!is_open[element]) {

@@ -50,53 +50,56 @@ Pieces<PolygonId> cut_polygons(IdRange<PolygonId> polygons,
 template Pieces<SideId> cut_polygons(IdRange<SideId>, FunctionRef<void(SideId, LoopList&, std::vector<PointId>&)>);
 template Pieces<FacetId> cut_polygons(IdRange<FacetId>, FunctionRef<void(FacetId, LoopList&, std::vector<PointId>&)>);
 
-Mesh with_pieces(const Mesh& mesh, Pieces<SideId> sides, Pieces<FacetId> facets) {
-    Mesh result = empty_like(mesh);
-    result.points.x = copy_column(mesh.points.x);
-    result.points.y = copy_column(mesh.points.y);
-    result.points.z = copy_column(mesh.points.z);
-    result.point_number = copy_column(mesh.point_number);
-    result.element_number = copy_column(mesh.element_number);
-    result.region_labels = mesh.region_labels;
-
+void replace_sides(Mesh& mesh, Pieces<SideId> sides) {
     const std::span<const Offset> old_offsets = mesh.element_to_sides.offsets();
     Array<Offset> offsets(old_offsets.size());
     for_each_index(offsets.size(), [&](std::size_t i) { offsets[i] = sides.old_to_new.first(SideId(old_offsets[i])); });
-    result.element_to_sides = Rows<ElementId>(std::move(offsets));
-    result.side_to_points = std::move(sides.points);
+    mesh.element_to_sides = Rows<ElementId>(std::move(offsets));
+    mesh.side_to_points = std::move(sides.points);
+}
 
-    result.facet_to_points = std::move(facets.points);
-    result.boundary_labels = carry_labels<FacetId>(mesh.boundary_labels, [&](FacetId facet, auto& members) {
+void replace_facets(Mesh& mesh, Pieces<FacetId> facets) {
+    mesh.facet_to_points = std::move(facets.points);
+    mesh.boundary_labels = carry_labels<FacetId>(mesh.boundary_labels, [&](FacetId facet, auto& members) {
         for (const FacetId piece : IdRange<FacetId>(facets.old_to_new.first(facet), facets.old_to_new.last(facet))) {
             members.push_back(piece);
         }
     });
-    return result;
 }
 
-Mesh with_pieces(const Mesh& mesh, const Twins& twins, Pieces<SideId> sides) {
+void replace_sides_and_facets(Mesh& mesh, const Twins& twins, Pieces<SideId> sides) {
     const Array<SideId> boundary = unmatched_sides(twins);
     const Column<FacetId, std::uint32_t> located = locate_facets(mesh, boundary);
-    Pieces<FacetId> facets =
-        cut_polygons<FacetId>(located.ids(), [&](FacetId facet, LoopList& list, auto& /*scratch*/) {
-            if (located[facet] == no_side) {
-                return;
-            }
-            const SideId side = boundary[located[facet]];
-            for (const SideId piece : IdRange<SideId>(sides.old_to_new.first(side), sides.old_to_new.last(side))) {
-                list.add(sides.points[piece]);
-            }
-        });
-    return with_pieces(mesh, std::move(sides), std::move(facets));
+    const auto cut_alike = [&](FacetId facet, LoopList& list, std::vector<PointId>& /*scratch*/) {
+        if (located[facet] == no_side) {
+            return;
+        }
+        const SideId side = boundary[located[facet]];
+        for (const SideId piece : IdRange<SideId>(sides.old_to_new.first(side), sides.old_to_new.last(side))) {
+            list.add(sides.points[piece]);
+        }
+    };
+    replace_facets(mesh, cut_polygons<FacetId>(located.ids(), cut_alike));
+    replace_sides(mesh, std::move(sides));
 }
 
-Mesh empty_like(const Mesh& mesh) {
-    Mesh result;
-    result.source = mesh.source;
-    result.weld = mesh.weld;
-    result.conforming = mesh.conforming;
-    result.coordinate_precision = mesh.coordinate_precision;
-    return result;
+Mesh copy_of(const Mesh& mesh) {
+    Mesh copy;
+    copy.source = mesh.source;
+    copy.points.x = copy_column(mesh.points.x);
+    copy.points.y = copy_column(mesh.points.y);
+    copy.points.z = copy_column(mesh.points.z);
+    copy.element_to_sides = mesh.element_to_sides;
+    copy.side_to_points = {mesh.side_to_points.rows, Array<PointId>::copy_of(mesh.side_to_points.values)};
+    copy.point_number = copy_column(mesh.point_number);
+    copy.element_number = copy_column(mesh.element_number);
+    copy.facet_to_points = {mesh.facet_to_points.rows, Array<PointId>::copy_of(mesh.facet_to_points.values)};
+    copy.boundary_labels = mesh.boundary_labels;
+    copy.region_labels = mesh.region_labels;
+    copy.weld = mesh.weld;
+    copy.conforming = mesh.conforming;
+    copy.coordinate_precision = mesh.coordinate_precision;
+    return copy;
 }
 
 } // namespace polyvem::topology_stage

@@ -41,13 +41,12 @@ template <class PolygonId>
 Pieces<PolygonId> cut_polygons(IdRange<PolygonId> polygons,
                                FunctionRef<void(PolygonId, LoopList&, std::vector<PointId>&)> cut);
 
-/// The mesh with the pieces in place of its sides and facets.
-Mesh with_pieces(const Mesh& mesh, Pieces<SideId> sides, Pieces<FacetId> facets);
+void replace_sides(Mesh& mesh, Pieces<SideId> sides);
+void replace_facets(Mesh& mesh, Pieces<FacetId> facets);
 
-/// The mesh with the pieces in place of its sides, and its facets cut alike. Those not on the boundary go.
-Mesh with_pieces(const Mesh& mesh, const Twins& twins, Pieces<SideId> sides);
+/// Also cuts each facet as its side is cut, so that labels follow. Facets that are not on the boundary are dropped.
+void replace_sides_and_facets(Mesh& mesh, const Twins& twins, Pieces<SideId> sides);
 
-/// A mesh with the same source and settings, and nothing in it.
-Mesh empty_like(const Mesh& mesh);
+Mesh copy_of(const Mesh& mesh);
 
 } // namespace polyvem::topology_stage

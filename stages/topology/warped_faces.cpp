@@ -115,8 +115,9 @@ MatchedMesh split_warped_faces(const Mesh& mesh, const Twins& twins, const Warpe
             }
         }
     });
-    Twins new_twins = twins_of_pieces(twins, pieces.old_to_new);
-    return {with_pieces(mesh, twins, std::move(pieces)), std::move(new_twins)};
+    MatchedMesh flat{copy_of(mesh), twins_of_pieces(twins, pieces.old_to_new)};
+    replace_sides_and_facets(flat.mesh, twins, std::move(pieces));
+    return flat;
 }
 
 } // namespace polyvem::topology_stage

@@ -1,6 +1,6 @@
 #include "stages/mesh/generators/lattice.hpp"
 
-#include "stages/mesh/generators/curve.hpp"
+#include "stages/numerics/hilbert_curve.hpp"
 
 namespace polyvem {
 

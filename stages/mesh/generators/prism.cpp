@@ -1,7 +1,7 @@
 #include "framework/pipeline/stage.hpp"
-#include "stages/mesh/generators/curve.hpp"
 #include "stages/mesh/generators/random.hpp"
 #include "stages/mesh/generators/tessellation.hpp"
+#include "stages/numerics/hilbert_curve.hpp"
 
 namespace polyvem {
 namespace {

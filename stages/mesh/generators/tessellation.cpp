@@ -2,8 +2,8 @@
 
 #include "framework/support/log.hpp"
 #include "stages/mesh/generators/cell_cutter.hpp"
-#include "stages/mesh/generators/curve.hpp"
 #include "stages/mesh/generators/random.hpp"
+#include "stages/numerics/hilbert_curve.hpp"
 
 namespace polyvem {
 namespace {

@@ -1,6 +1,6 @@
 #include "framework/support/log.hpp"
-#include "stages/mesh/generators/curve.hpp"
 #include "stages/mesh/generators/random.hpp"
+#include "stages/numerics/hilbert_curve.hpp"
 #include "tests/stages/mesh/generators/mesh_checks.hpp"
 #include "tests/support/run_stage.hpp"
 

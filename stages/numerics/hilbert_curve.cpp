@@ -1,7 +1,9 @@
-#include "stages/mesh/generators/curve.hpp"
+#include "stages/numerics/hilbert_curve.hpp"
+
+#include "framework/parallel/grouping.hpp"
 
 #include <array>
-#include <vector>
+#include <bit>
 
 namespace polyvem {
 namespace {
@@ -30,16 +32,22 @@ std::uint64_t hilbert_index(std::array<std::uint32_t, 3> point) {
 
 Array<std::uint32_t> order_along_curve(std::size_t count, const Vec3& extent, FunctionRef<Vec3(std::size_t)> position) {
     const double scale = ((1 << curve_levels) - 1) / std::max({extent.x, extent.y, extent.z});
-    std::vector<std::pair<std::uint64_t, std::uint32_t>> visits(count);
+    Array<std::uint64_t> index(count);
+    Array<std::uint32_t> stretch(count);
+    const int stretch_bits = std::min(20, static_cast<int>(std::bit_width(count / 4)));
     for_each_index(count, [&](std::size_t item) {
         const Vec3 point = scale * position(item);
         const auto whole = [](double coordinate) { return static_cast<std::uint32_t>(coordinate); };
-        visits[item] = {hilbert_index({whole(point.x), whole(point.y), whole(point.z)}), item};
+        index[item] = hilbert_index({whole(point.x), whole(point.y), whole(point.z)});
+        stretch[item] = static_cast<std::uint32_t>(index[item] >> (3 * curve_levels - stretch_bits));
     });
-    std::sort(visits.begin(), visits.end());
-    Array<std::uint32_t> order(count);
-    for_each_index(count, [&](std::size_t place) { order[place] = visits[place].second; });
-    return order;
+    // First by short stretches of the curve, and then within each.
+    Groups groups = group_by_key(stretch, std::size_t{1} << stretch_bits);
+    for_each_index(groups.offsets.size() - 1, [&](std::size_t key) {
+        std::sort(groups.items.data() + groups.offsets[key], groups.items.data() + groups.offsets[key + 1],
+                  [&](std::uint32_t a, std::uint32_t b) { return index[a] != index[b] ? index[a] < index[b] : a < b; });
+    });
+    return std::move(groups.items);
 }
 
 Array<std::uint32_t> places_in(const Array<std::uint32_t>& order) {
