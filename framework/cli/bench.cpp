@@ -1,0 +1,184 @@
+#include "framework/cli/trial_arguments.hpp"
+#include "framework/pipeline/failure.hpp"
+#include "framework/pipeline/profile.hpp"
+#include "framework/trial/conventions.hpp"
+#include "framework/trial/stage_trial.hpp"
+
+#include <benchmark/benchmark.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+namespace polyvem::cli {
+namespace {
+
+/// By default 1, 2, 4, ... and all.
+std::set<int> read_thread_counts(const Arguments& arguments) {
+    std::set<int> counts;
+    if (!arguments.has("--thread-counts")) {
+        for (int count = 1; count < 2 * thread_count(); count *= 2) {
+            counts.insert(std::min(count, thread_count()));
+        }
+        return counts;
+    }
+    for (const std::string& text : split(arguments.value("--thread-counts"), ',')) {
+        const Node given = option_node("--thread-counts", trim(text));
+        const std::int64_t count = read_integer(given);
+        if (count < 1 || count > thread_count()) {
+            given.fail(fmt::format("must be from 1 to {} (see --threads), found {}", thread_count(), count));
+        }
+        counts.insert(static_cast<int>(count));
+    }
+    return counts;
+}
+
+void read_benchmark_flags(std::vector<std::string> flags) {
+    static std::string program = "polyvem bench"; // Google Benchmark keeps the pointer.
+    std::vector<char*> words{program.data()};
+    for (std::string& flag : flags) {
+        words.push_back(flag.data());
+    }
+    // After a bad value it would print its help and exit with status 0.
+    void (*const refuse)() = [] { throw InputError("a flag after '--' has a bad value; '-- --help' lists them"); };
+    const bool wants_help = std::count(flags.begin(), flags.end(), "--help") > 0;
+    int count = static_cast<int>(words.size());
+    benchmark::SetDefaultTimeUnit(benchmark::kMillisecond);
+    benchmark::Initialize(&count, words.data(), wants_help ? benchmark::PrintDefaultHelp : refuse);
+    if (count > 1) {
+        throw InputError(fmt::format("'{}' is not a flag of Google Benchmark; '-- --help' lists them", words[1]));
+    }
+}
+
+double bytes_of_components(const World& world, const std::vector<std::string>& names) {
+    std::size_t bytes = 0;
+    for (const std::string& name : names) {
+        bytes += world.find(name) != nullptr ? world.find(name)->bytes() : 0;
+    }
+    return static_cast<double>(bytes);
+}
+
+class StageBench {
+public:
+    explicit StageBench(StageTrial& trial) : trial_(trial) {}
+
+    void measure(benchmark::State& state, const ConfiguredStage& implementation, int threads) {
+        const std::string& name = implementation.use();
+        if (!failures_.contains(name)) {
+            try {
+                if (!prepared_.contains(name)) {
+                    prepared_.emplace(name, trial_.prepare(implementation));
+                }
+                const LogRecorder quiet;
+                with_threads(threads, [&] { time_loop(state, name, threads); });
+                return;
+            } catch (...) {
+                failures_[name] = describe_failure(std::current_exception()).message;
+            }
+        }
+        state.SkipWithError(failures_[name].c_str());
+    }
+
+    const std::map<std::string, std::string>& failures() const { return failures_; }
+
+private:
+    /// Google Benchmark tries rising counts of iterations, which also warms up, and then repeats the last count.
+    struct FinalTime {
+        benchmark::IterationCount count = 0;
+        double iterations = 0;
+        double seconds = 0;
+
+        void add(benchmark::IterationCount next_count, double next_seconds) {
+            if (next_count != count) {
+                *this = {next_count};
+            }
+            iterations += static_cast<double>(count);
+            seconds += next_seconds;
+        }
+    };
+
+    void time_loop(benchmark::State& state, const std::string& name, int threads) {
+        const ConfiguredStage& stage = prepared_.at(name);
+        World outputs;
+        double seconds = 0;
+        for ([[maybe_unused]] const auto iteration : state) {
+            state.PauseTiming();
+            outputs = {};
+            state.ResumeTiming();
+            const double start = seconds_now();
+            stage.run(trial_.inputs(), outputs);
+            seconds += seconds_now() - start;
+        }
+        if (stage.use() != name) {
+            state.SetLabel("chose " + stage.use());
+        }
+        count_throughput(state, stage, outputs);
+
+        const std::string counter = "vs_" + trial_.baseline().use();
+        if (name == trial_.baseline().use()) {
+            baseline_[threads].add(state.iterations(), seconds);
+            state.counters[counter] = 1;
+        } else if (baseline_.contains(threads)) {
+            const FinalTime& base = baseline_.at(threads);
+            state.counters[counter] = base.seconds / base.iterations * static_cast<double>(state.iterations()) / seconds;
+        }
+    }
+
+    void count_throughput(benchmark::State& state, const ConfiguredStage& stage, const World& outputs) const {
+        const World& inputs = trial_.inputs();
+        const double written = bytes_of_components(outputs, outputs.names());
+        const double read = bytes_of_components(inputs, stage.reads()) + bytes_of_components(inputs, stage.optional_reads());
+        state.SetBytesProcessed(state.iterations() * static_cast<std::int64_t>(read + written));
+        state.counters["written"] = {written, benchmark::Counter::kDefaults, benchmark::Counter::kIs1024};
+        if (const auto count = conventions().count_work) {
+            const std::size_t entities = count(outputs) > 0 ? count(outputs) : count(inputs);
+            state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(entities));
+        }
+    }
+
+    StageTrial& trial_;
+    std::map<std::string, ConfiguredStage> prepared_;
+    std::map<std::string, std::string> failures_;
+    std::map<int, FinalTime> baseline_; ///< By the number of threads.
+};
+
+int run_bench(const Arguments& arguments) {
+    read_benchmark_flags(arguments.all("FLAGS"));
+    const std::set<int> thread_counts = read_thread_counts(arguments);
+    StageTrial trial(load_one_run(arguments), arguments.value("--stage"));
+    StageBench bench(trial);
+    for (const int threads : thread_counts) {
+        for (const ConfiguredStage& implementation : trial.implementations()) {
+            const std::string name = fmt::format("{}/{}/threads:{}", trial.stage().name, implementation.use(), threads);
+            const auto measure = [&, threads](benchmark::State& state) { bench.measure(state, implementation, threads); };
+            benchmark::RegisterBenchmark(name.c_str(), measure)->UseRealTime();
+        }
+    }
+    benchmark::AddCustomContext("polyvem", POLYVEM_VERSION);
+    benchmark::AddCustomContext("items", conventions().work_unit);
+    const std::size_t matched = benchmark::RunSpecifiedBenchmarks();
+    benchmark::Shutdown();
+    if (matched == 0) {
+        throw InputError("no benchmark matches the filter; '-- --benchmark_list_tests' lists them");
+    }
+    for (const auto& [name, message] : bench.failures()) {
+        std::fputs(fmt::format("error: {}/{}: {}\n", trial.stage().name, name, message).c_str(), stderr);
+    }
+    return bench.failures().empty() ? 0 : Failure::run_failed;
+}
+
+POLYVEM_COMMAND(bench, .description = "Times every implementation of a stage with Google Benchmark", .position = 50,
+                .parameters = {config_parameter(),
+                               stage_parameter(),
+                               set_parameter(),
+                               {.name = "--thread-counts",
+                                .help = "The numbers of threads to time, such as 1,8; by default 1, 2, 4, ... and all",
+                                .value = "LIST"},
+                               {.name = "FLAGS", .help = "After '--': flags of Google Benchmark", .repeated = true}},
+                .examples = "  polyvem bench configs/paper.yaml --stage element_kernels --set mesh.cells=20000\n"
+                            "  polyvem bench configs/paper.yaml --stage solve -- --benchmark_filter=cg "
+                            "--benchmark_out=solve.json",
+                .run = run_bench);
+
+} // namespace
+} // namespace polyvem::cli

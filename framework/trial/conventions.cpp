@@ -1,0 +1,10 @@
+#include "framework/trial/conventions.hpp"
+
+namespace polyvem {
+
+Conventions& conventions() {
+    static Conventions instance;
+    return instance;
+}
+
+} // namespace polyvem
