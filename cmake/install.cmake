@@ -1,0 +1,32 @@
+# Nothing installed holds the prefix, so the tree can be moved.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(header_folder ${CMAKE_INSTALL_INCLUDEDIR}/polyvem)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/polyvem)
+
+# Libraries outside the system's folders, such as a cluster's HYPRE, are found where they were at the build.
+set_target_properties(polyvem PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS polyvem EXPORT polyvem-targets INCLUDES DESTINATION ${header_folder})
+
+if(TARGET polyvem_program)
+  file(RELATIVE_PATH program_to_library ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(polyvem_program PROPERTIES
+    EXPORT_NAME program INSTALL_RPATH "$ORIGIN/${program_to_library}" INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS polyvem_program EXPORT polyvem-targets)
+endif()
+
+# What a stage may include, and what an embedding program needs.
+install(DIRECTORY framework DESTINATION ${header_folder} FILES_MATCHING PATTERN *.hpp PATTERN cli EXCLUDE)
+install(DIRECTORY stages/components stages/numerics DESTINATION ${header_folder}/stages FILES_MATCHING PATTERN *.hpp)
+install(FILES stages/mesh/in_memory.hpp DESTINATION ${header_folder}/stages/mesh)
+install(FILES polyvem.hpp DESTINATION ${header_folder})
+
+install(EXPORT polyvem-targets NAMESPACE polyvem:: DESTINATION ${package_folder})
+write_basic_package_version_file(polyvem-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(FILES cmake/polyvem-config.cmake ${PROJECT_BINARY_DIR}/polyvem-config-version.cmake
+        DESTINATION ${package_folder})
+
+install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/polyvem PATTERN results EXCLUDE)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN build EXCLUDE PATTERN results EXCLUDE)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)

@@ -1,0 +1,15 @@
+#pragma once
+
+// All that a plugin or an embedding program usually needs.
+
+#include "framework/pipeline/simulation.hpp"
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/conditions.hpp"
+#include "stages/components/dofs.hpp"
+#include "stages/components/geometry.hpp"
+#include "stages/components/problem.hpp"
+#include "stages/components/projectors.hpp"
+#include "stages/components/solution.hpp"
+#include "stages/components/system.hpp"
+#include "stages/components/topology.hpp"
+#include "stages/mesh/in_memory.hpp"
