@@ -8,6 +8,8 @@ option(POLYVEM_INSTALL "Add the rules for installing" ${PROJECT_IS_TOP_LEVEL})
 option(POLYVEM_UNITY "Compile each folder as one translation unit: a faster clean build" ON)
 option(POLYVEM_WERROR "Treat warnings as errors" OFF)
 set(POLYVEM_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+set(POLYVEM_HYPRE HYPRE CACHE STRING "HYPRE's library; Debian's with 64-bit indices are HYPRE64m and HYPRE64")
+set_property(CACHE POLYVEM_HYPRE PROPERTY STRINGS HYPRE HYPRE64m HYPRE64)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

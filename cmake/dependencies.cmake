@@ -22,7 +22,8 @@ find_package(pugixml REQUIRED)
 find_package(TBB REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
-polyvem_find_plain(HYPRE HYPRE.h HYPRE hypre)
+string(TOLOWER ${POLYVEM_HYPRE} hypre_folder)
+polyvem_find_plain(${POLYVEM_HYPRE} HYPRE.h ${POLYVEM_HYPRE} ${hypre_folder})
 polyvem_find_plain(LZ4 lz4.h lz4)
 polyvem_find_plain(MATIO matio.h matio)
 polyvem_find_plain(METIS metis.h metis)
@@ -31,4 +32,4 @@ polyvem_find_plain(VORO voro++/voro++.hh voro++)
 set(POLYVEM_PRIVATE_LIBRARIES
   Eigen3::Eigen FastFloat::fast_float hwy::hwy LibLZMA::LibLZMA MPI::MPI_CXX nlohmann_json::nlohmann_json
   pugixml::pugixml TBB::tbb yaml-cpp ZLIB::ZLIB ${CMAKE_DL_LIBS}
-  polyvem_deps::HYPRE polyvem_deps::LZ4 polyvem_deps::MATIO polyvem_deps::METIS polyvem_deps::VORO)
+  polyvem_deps::${POLYVEM_HYPRE} polyvem_deps::LZ4 polyvem_deps::MATIO polyvem_deps::METIS polyvem_deps::VORO)

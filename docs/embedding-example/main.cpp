@@ -11,7 +11,9 @@ int main() {
     const World world = Simulation::from_yaml(R"(
         problem:
           boundary: [{where: z == 0, type: dirichlet, value: 1}, {type: neumann, value: 2 * nz}]
-    )").provide(make_mesh(points, cells)).run();
+    )")
+                            .provide(make_mesh(points, cells))
+                            .run();
     for (const double u : solution_at_points(world)) {
         std::printf("%g\n", u);
     }

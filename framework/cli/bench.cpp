@@ -120,14 +120,16 @@ private:
             state.counters[counter] = 1;
         } else if (baseline_.contains(threads)) {
             const FinalTime& base = baseline_.at(threads);
-            state.counters[counter] = base.seconds / base.iterations * static_cast<double>(state.iterations()) / seconds;
+            state.counters[counter] =
+                base.seconds / base.iterations * static_cast<double>(state.iterations()) / seconds;
         }
     }
 
     void count_throughput(benchmark::State& state, const ConfiguredStage& stage, const World& outputs) const {
         const World& inputs = trial_.inputs();
         const double written = bytes_of_components(outputs, outputs.names());
-        const double read = bytes_of_components(inputs, stage.reads()) + bytes_of_components(inputs, stage.optional_reads());
+        const double read =
+            bytes_of_components(inputs, stage.reads()) + bytes_of_components(inputs, stage.optional_reads());
         state.SetBytesProcessed(state.iterations() * static_cast<std::int64_t>(read + written));
         state.counters["written"] = {written, benchmark::Counter::kDefaults, benchmark::Counter::kIs1024};
         if (const auto count = conventions().count_work) {
@@ -150,7 +152,9 @@ int run_bench(const Arguments& arguments) {
     for (const int threads : thread_counts) {
         for (const ConfiguredStage& implementation : trial.implementations()) {
             const std::string name = fmt::format("{}/{}/threads:{}", trial.stage().name, implementation.use(), threads);
-            const auto measure = [&, threads](benchmark::State& state) { bench.measure(state, implementation, threads); };
+            const auto measure = [&, threads](benchmark::State& state) {
+                bench.measure(state, implementation, threads);
+            };
             benchmark::RegisterBenchmark(name.c_str(), measure)->UseRealTime();
         }
     }

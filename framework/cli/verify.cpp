@@ -41,10 +41,9 @@ void print_differences(const std::vector<FieldDifference>& differences, double t
     }
     print(fmt::format("  {:<{}}  {:>10}  {:>9}  where\n", "field", width, "difference", "relative"));
     for (const FieldDifference& difference : differences) {
-        const std::string line =
-            fmt::format("{:<{}}  {:>10.2g}  {:>9.2g}  {}{}", difference.field, width, difference.absolute,
-                        difference.relative, difference.place,
-                        must_agree && difference.exceeds(tolerance) ? "  <- beyond rounding" : "");
+        const std::string line = fmt::format("{:<{}}  {:>10.2g}  {:>9.2g}  {}{}", difference.field, width,
+                                             difference.absolute, difference.relative, difference.place,
+                                             must_agree && difference.exceeds(tolerance) ? "  <- beyond rounding" : "");
         print(fmt::format("  {}\n", trim(line)));
     }
 }
@@ -57,7 +56,8 @@ int report_comparisons(StageTrial& trial, const std::vector<ConfiguredStage>& im
     if (comparisons.empty()) {
         print(fmt::format("{}: there is nothing to compare {} with\n\n", stage.name, trial.baseline().use()));
     } else if (!must_agree) {
-        print(fmt::format("The implementations of {} are meant to differ, so a difference is no fault.\n\n", stage.name));
+        print(
+            fmt::format("The implementations of {} are meant to differ, so a difference is no fault.\n\n", stage.name));
     }
     int faults = 0;
     for (const Comparison& comparison : comparisons) {

@@ -88,7 +88,8 @@ FieldDifference compare_fields(const std::string& component, const Field& baseli
         return {name, 0, 0, "", baseline.integral};
     }
     const auto scale_of = conventions().rounding_scale;
-    const double scale = std::max(largest.magnitude, scale_of != nullptr ? scale_of(world, component, baseline.name) : 0);
+    const double scale =
+        std::max(largest.magnitude, scale_of != nullptr ? scale_of(world, component, baseline.name) : 0);
     return {name, largest.gap, scale > 0 ? largest.gap / scale : incomparable, place_of(baseline, largest, world),
             baseline.integral};
 }

@@ -7,7 +7,7 @@
 
 #include <limits>
 #include <map>
-#include <optional>
+#include <memory>
 
 namespace polyvem {
 namespace {
@@ -29,8 +29,8 @@ void check_polyhedron(const Polyhedron& faces, std::size_t cell, std::int64_t po
         }
         for (const std::int64_t point : faces[face]) {
             if (point < 0 || point >= point_count) {
-                refuse_in_memory(fmt::format("face {} of cell {} names point {}, but there are {}, counted from 0", face,
-                                             cell, point, point_count));
+                refuse_in_memory(fmt::format("face {} of cell {} names point {}, but there are {}, counted from 0",
+                                             face, cell, point, point_count));
             }
         }
     }
@@ -128,11 +128,11 @@ std::vector<double> solution_at_points(const World& world) {
         const std::int64_t number = topology.vertex_number[vertex];
         values.at(point_of_number.empty() ? number : point_of_number.at(number)) = solution[DofId(vertex.value)];
     }
-    std::optional<NearbyVertices> nearby;
+    std::unique_ptr<const NearbyVertices> nearby; // Made at the first need.
     for (const PointId point : mesh.side_to_points.values) {
         if (std::isnan(values[point.index()])) {
             if (!nearby) {
-                nearby.emplace(topology);
+                nearby = std::make_unique<const NearbyVertices>(topology);
             }
             values[point.index()] = solution[DofId(nearby->nearest(mesh.points[point]).value)];
         }
