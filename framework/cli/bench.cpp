@@ -64,6 +64,7 @@ public:
 
     void measure(benchmark::State& state, const ConfiguredStage& implementation, int threads) {
         const std::string& name = implementation.use();
+        state.counters["written"] = 0; // The CSV reporter takes its columns from the first run, even a failed one.
         if (!failures_.contains(name)) {
             try {
                 if (!prepared_.contains(name)) {

@@ -1,0 +1,118 @@
+"""Runs the benchmark suite, saves its figures and rewrites their sections of docs/performance.md.
+
+  ./dev bench                          everything
+  ./dev bench speed peer               some groups
+  ./dev bench --quick                  small sizes, to try the suite; docs/ is left alone
+  ./dev bench compare A.json B.json    what changed beyond the noise
+"""
+
+import argparse
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import job_groups
+import page
+import stage_groups
+from compare import compare
+from figures import Figure, Record, write_whole
+from lab import FULL, QUICK, Failed, Lab, generated
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGE = ROOT / "docs" / "performance.md"
+
+
+@dataclass(frozen=True)
+class Group:
+    measure: Callable[[Lab], Iterator[Figure]]
+    plotted_column: str | None = None
+
+
+# A new group is a function that yields figures, and a line here. Its name marks its section of the page.
+GROUPS = {
+    "speed": Group(job_groups.speed, "after the mesh"),
+    "peer": Group(job_groups.peer, "in all"),
+    "tuned": Group(stage_groups.tuned, "tuned against reference"),
+    "scaling": Group(job_groups.scaling),
+    "product": Group(job_groups.product),
+    "robustness": Group(job_groups.robustness),
+    "jobs": Group(job_groups.jobs),
+    "bandwidth": Group(stage_groups.bandwidth),
+    "stages": Group(stage_groups.stages, "a cell, out of cache"),
+}
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help="of " + ", ".join(GROUPS))
+    parser.add_argument("--quick", action="store_true", help="small sizes, whose figures mean little")
+    parser.add_argument("--output", type=Path, default=ROOT / "results" / "benchmarks", metavar="DIR",
+                        help="for the saved run; by default results/benchmarks")
+    parser.add_argument("--page", type=Path, metavar="FILE",
+                        help="the page to rewrite; by default docs/performance.md, or with --quick a copy in DIR")
+    parser.add_argument("--program", type=Path, default=os.environ.get("POLYVEM", ROOT / "build" / "bin" / "polyvem"))
+    arguments = parser.parse_intermixed_args(words)
+    if arguments.groups[:1] == ["compare"]:
+        if len(arguments.groups) != 3:
+            parser.error("compare takes two saved runs")
+    elif unknown := [name for name in arguments.groups if name not in GROUPS]:
+        parser.error(f"there is no group '{unknown[0]}'; there are {', '.join(GROUPS)}")
+    return arguments
+
+
+def start_record(lab: Lab, command: str) -> Record:
+    run = lab.job(generated("hex", 8), repetitions=1).runs[0]
+    machine = run["machine"]
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGESIZE") / 1e9
+    return Record(command, f"{machine['cpu']}, {lab.cores} cores, {machine['simd']}, {memory:.0f} GB", run["version"])
+
+
+def measure(arguments: argparse.Namespace, lab: Lab) -> int:
+    """Saves after each group, and one that fails does not end the others."""
+    page_path = arguments.page or (arguments.output / PAGE.name if arguments.quick else PAGE)
+    if not page_path.exists():
+        write_whole(page_path, PAGE.read_text(encoding="utf-8"))
+    saved = arguments.output / time.strftime("%Y-%m-%d-%H%M%S.json")
+    record = start_record(lab, " ".join(["./dev bench", *["--quick"] * arguments.quick, *arguments.groups]))
+    failed = []
+    for name in arguments.groups or GROUPS:
+        print(f"measuring {name}", file=sys.stderr, flush=True)
+        started = time.monotonic()
+        try:
+            record.sections[name] = list(GROUPS[name].measure(lab))
+        except Failed as failure:
+            print(f"error: {name}: {failure}", file=sys.stderr)
+            failed.append(name)
+            continue
+        record.save(saved)
+        page.write_section(page_path, record, name, GROUPS[name].plotted_column)
+        print(f"## {name} ({time.monotonic() - started:.0f} s)\n\n{page.tables(record.sections[name])}\n", flush=True)
+
+    goals = [figure for figures in record.sections.values() for figure in figures if figure.target]
+    if record.sections:
+        print(f"{sum(not figure.missed for figure in goals)} of {len(goals)} targets met; see {page_path} and {saved}")
+    if failed:
+        print(f"error: no figures for {', '.join(failed)}", file=sys.stderr)
+    return 1 if failed else 0
+
+
+def main(words: list[str]) -> int:
+    arguments = parse(words)
+    try:
+        if arguments.groups[:1] == ["compare"]:
+            print(compare(*(Record.load(Path(name)) for name in arguments.groups[1:])))
+            return 0
+        with tempfile.TemporaryDirectory(prefix="polyvem-bench-") as scratch:
+            return measure(arguments, Lab(arguments.program, Path(scratch), QUICK if arguments.quick else FULL))
+    except (Failed, OSError, ValueError) as problem:
+        print(f"error: {problem}", file=sys.stderr)
+        return 1 if isinstance(problem, Failed) else 2
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
