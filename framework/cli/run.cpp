@@ -1,5 +1,6 @@
 #include "framework/cli/command.hpp"
 #include "framework/config/json.hpp"
+#include "framework/report/presentation.hpp"
 #include "framework/report/results_folder.hpp"
 #include "framework/report/results_log.hpp"
 #include "framework/report/results_record.hpp"
@@ -86,6 +87,8 @@ int run_command(const Arguments& arguments) {
     };
     sweep.run(skipped, arguments.has("--no-overlap") ? Scheduling::in_order : Scheduling::overlap, starting, finished);
 
+    print_tables(log.results());
+    write_presentation(log.results(), sweep.directory());
     fmt::print(stderr, "results are in {}\n", sweep.directory());
     if (failures > 0 && experiment.is_sweep()) {
         fmt::print(stderr, "error: {} of {} failed\n", failures, counted(experiment.size(), "run"));

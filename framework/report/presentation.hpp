@@ -3,6 +3,7 @@
 #include "framework/config/node.hpp"
 
 #include <string>
+#include <vector>
 
 // What people read of a finished job. Everything here is made from `results`, the whole of a results.json.
 
@@ -13,5 +14,11 @@ void print_tables(const Node& results);
 
 /// report.html, the tables as CSV and LaTeX, and the plots as SVG. Pictures are looked for in the same folder.
 void write_presentation(const Node& results, const std::string& directory);
+
+/// The same for the runs of several results.json, or of their folders, together. Returns the tables.
+std::string write_comparison(const std::vector<std::string>& paths, const std::string& directory);
+
+/// `path` is a results.json or already its folder.
+std::string folder_of_results(const std::string& path);
 
 } // namespace polyvem
