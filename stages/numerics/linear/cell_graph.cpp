@@ -17,7 +17,8 @@ CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, cons
       coarse_correction_(weight_.size()) {
     for_each(dofs_.cells(), [&](CellId cell) {
         const std::span<const double> weights = cells.stabilization.weight[cell];
-        weight_[cell] = std::accumulate(weights.begin(), weights.end(), 0.0) / static_cast<double>(weights.size());
+        weight_[cell] = std::accumulate(weights.begin(), weights.end(), 0.0) / static_cast<double>(weights.size()) +
+                        cells.reaction_weight(cell);
     });
 
     // A Robin face pulls its vertices towards 0, like one more cell whose value is fixed.

@@ -1,0 +1,39 @@
+#include "framework/parallel/per_thread.hpp"
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/diagnostics.hpp"
+#include "stages/numerics/cell_operator.hpp"
+#include "stages/numerics/spectra/eigenvalues.hpp"
+
+#include <limits>
+
+namespace polyvem {
+namespace {
+
+struct DenseCellEigenvalues {
+    void operator()(const CellOperator& cells, CellEigenvalues& result) const {
+        const IdRange<CellId> ids = cells.dofs.cells();
+        result.smallest = Column<CellId, double>(ids.size());
+        result.largest = Column<CellId, double>(ids.size());
+        PerThread<CellOperator::Scratch> scratch;
+        for_each(ids, [&](CellId cell) {
+            const std::vector<double> values =
+                symmetric_eigenvalues(cells.matrix(cell, scratch.local()), cells.dofs.cell_to_dofs.rows.size_of(cell));
+            result.smallest[cell] = values[cells.reaction_weight(cell) == 0 ? 1 : 0];
+            result.largest[cell] = values.back();
+        });
+
+        constexpr double infinity = std::numeric_limits<double>::infinity();
+        result.smallest_of_all = reduce(
+            ids, infinity, [&](CellId cell) { return result.smallest[cell]; }, smaller);
+        result.largest_of_all = reduce(
+            ids, 0.0, [&](CellId cell) { return result.largest[cell]; }, larger);
+        result.worst_ratio = reduce(
+            ids, 0.0, [&](CellId cell) { return result.largest[cell] / std::abs(result.smallest[cell]); }, larger);
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("cell_eigenvalues", "reference", DenseCellEigenvalues, "A dense eigenvalue problem for each cell");
+
+} // namespace polyvem

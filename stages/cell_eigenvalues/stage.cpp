@@ -1,0 +1,4 @@
+#include "framework/pipeline/stage.hpp"
+
+POLYVEM_DECLARE_STAGE(.name = "cell_eigenvalues", .description = "Finds the extreme eigenvalues of each cell's matrix",
+                      .position = 280, .standard = false);

@@ -1,0 +1,112 @@
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/diagnostics.hpp"
+#include "stages/numerics/linear/linear_system.hpp"
+#include "stages/numerics/spectra/eigenvalues.hpp"
+
+#include <fmt/core.h>
+
+#include <random>
+
+namespace polyvem {
+namespace {
+
+/// Lanczos's recurrence from a random start, on the free unknowns.
+class Lanczos {
+public:
+    Lanczos(const SparseMatrix& matrix, const DofMask& fixed)
+        : matrix_(matrix), fixed_(fixed), before_(fixed.size(), 0.0), current_(fixed.size()), next_(fixed.size()) {
+        for_each_block(fixed.ids(), [&](IdRange<DofId> block) {
+            std::mt19937 random(block.first());
+            for (const DofId dof : block) {
+                next_[dof] = static_cast<double>(random()) / std::mt19937::max() - 0.5;
+            }
+        });
+        if (advance() == 0) {
+            throw InputError("condition_number: no unknown is free, so there is no matrix; use a finer mesh");
+        }
+    }
+
+    void step() {
+        const double beta = beside_.empty() ? 0 : beside_.back();
+        const double alpha = multiply(matrix_, current_, next_);
+        for_each(next_.ids(), [&](DofId dof) { next_[dof] -= alpha * current_[dof] + beta * before_[dof]; });
+        diagonal_.push_back(alpha);
+        beside_.push_back(advance());
+
+        pivot_ = alpha - beta * beta / pivot_;
+        if (!(pivot_ > 0)) {
+            throw RunError("condition_number: the matrix is not positive definite");
+        }
+        residual_ *= beside_.back() / pivot_;
+    }
+
+    /// What conjugate gradients would have left of the start. It stays large while a small eigenvalue is undiscovered.
+    double residual() const { return residual_; }
+    bool has_exhausted_the_space() const { return beside_.back() <= 1e-13 * diagonal_.back(); }
+
+    ConditionNumber estimate() const {
+        const std::vector<double> values =
+            tridiagonal_eigenvalues(diagonal_, std::span(beside_).first(beside_.size() - 1));
+        return {values.front(), values.back(), static_cast<int>(values.size())};
+    }
+
+private:
+    double advance() {
+        for_each(next_.ids(), [&](DofId dof) { next_[dof] *= 1 - fixed_[dof]; });
+        const double length = std::sqrt(dot(next_, next_));
+        for_each(next_.ids(), [&](DofId dof) { before_[dof] = length > 0 ? next_[dof] / length : 0; });
+        std::swap(before_, current_);
+        return length;
+    }
+
+    const SparseMatrix& matrix_;
+    const DofMask& fixed_;
+    DofVector before_;
+    DofVector current_;
+    DofVector next_;
+    std::vector<double> diagonal_;
+    std::vector<double> beside_;
+    double pivot_ = 1;
+    double residual_ = 1;
+};
+
+struct LanczosConditionNumber {
+    double tolerance = 1e-4;
+    int max_steps = 10'000;
+
+    static void describe(Options<LanczosConditionNumber>& options) {
+        options
+            .add("tolerance", &LanczosConditionNumber::tolerance, "Ends when half as many steps again change it less")
+            .positive();
+        options.add("max_steps", &LanczosConditionNumber::max_steps, "The run fails if it needs more").at_least(1);
+    }
+
+    void operator()(const SystemMatrix& matrix, const Dirichlet& dirichlet, const FloatingParts& floating,
+                    ConditionNumber& result) const {
+        constexpr double small_residual = 1e-6;
+        const DofMask fixed = fixed_unknowns(dirichlet, floating);
+        Lanczos lanczos(matrix, fixed);
+        double before = 0;
+        for (int steps = 1, next_look = 10; steps <= max_steps; ++steps) {
+            lanczos.step();
+            if (steps == next_look || steps == max_steps || lanczos.has_exhausted_the_space()) {
+                result = lanczos.estimate();
+                const double value = result.largest / result.smallest;
+                if (lanczos.has_exhausted_the_space() ||
+                    (lanczos.residual() < small_residual && value - before <= tolerance * value)) {
+                    return;
+                }
+                before = value;
+                next_look += next_look / 2;
+            }
+        }
+        throw RunError(fmt::format("condition_number did not converge in {}, and is at least {:.4g}; raise max_steps",
+                                   counted(max_steps, "step"), before));
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("condition_number", "reference", LanczosConditionNumber, "The extreme Ritz values of Lanczos's method");
+
+} // namespace polyvem

@@ -1,0 +1,5 @@
+#include "framework/pipeline/stage.hpp"
+
+POLYVEM_DECLARE_STAGE(.name = "condition_number",
+                      .description = "Estimates the condition number of the matrix on the free unknowns",
+                      .position = 270, .standard = false);
