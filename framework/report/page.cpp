@@ -15,7 +15,7 @@ constexpr std::string_view page_head = R"(<meta charset="utf-8">
 <link rel="icon" href="data:,">
 <style>
 body { max-width: 980px; margin: 44px auto 80px; padding: 0 20px; background: #fff; color: #1a1a1a;
-       font: 15px/1.45 Charter, "Bitstream Charter", Cambria, "Times New Roman", "Liberation Serif", serif; }
+       font: 15px/1.45 Charter, Cambria, "Times New Roman", "Liberation Serif", serif; }
 header { text-align: center; overflow-wrap: anywhere; }
 header p { margin: 4px 0 10px; color: #555; }
 h1 { margin: 0; font-size: 30px; font-weight: normal; }

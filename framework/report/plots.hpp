@@ -21,6 +21,9 @@ std::vector<Plot> solver_plots(const Study& study);
 /// Time and memory by stage, and the graph of the stages.
 std::vector<Plot> stage_plots(const Study& study);
 
+/// Histograms of the shapes of the cells.
+std::vector<Plot> quality_plots(const Study& study);
+
 /// The figures of optional stages and plugins against h.
 std::vector<Plot> figure_plots(const Study& study);
 

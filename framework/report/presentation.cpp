@@ -43,7 +43,8 @@ void write_study(const Study& study, const std::filesystem::path& directory) {
         write_file(directory / (name + ".csv"), name == "stages" ? stage_list(study).csv() : table.csv());
         write_file(directory / (name + ".tex"), table.latex());
     }
-    for (const auto plots_of : {report::error_plots, report::solver_plots, report::stage_plots, report::figure_plots}) {
+    for (const auto plots_of : {report::error_plots, report::solver_plots, report::stage_plots, report::quality_plots,
+                                report::figure_plots}) {
         for (const report::Plot& plot : plots_of(study)) {
             write_file(directory / (plot.name + ".svg"), plot.svg);
         }

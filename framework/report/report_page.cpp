@@ -119,6 +119,17 @@ Table warning_table(const Study& study) {
     return table;
 }
 
+/// Those that are one number, without the repairs.
+std::vector<std::string> main_mesh_figures(const Study& study) {
+    std::vector<std::string> keys = figures_below(study, {"mesh", "quality"});
+    std::erase_if(keys, [&](const std::string& key) {
+        const auto has_number = [&](const Run& run) { return run.figure(key).has_value(); };
+        return key.starts_with("quality.repairs.") ||
+               std::none_of(study.runs().begin(), study.runs().end(), has_number);
+    });
+    return keys;
+}
+
 Page titled_page(const Study& study) {
     std::vector<std::string> names;
     for (const Job& job : study.jobs()) {
@@ -164,7 +175,10 @@ std::string report_page(const Study& study) {
     page.add_folded(memory_table(study));
 
     page.begin_section("Mesh");
-    page.add(figure_table(study, "Size and quality of the mesh", figures_below(study, {"mesh", "quality"})));
+    page.add(figure_table(study, "Size and quality of the mesh", main_mesh_figures(study)));
+    page.add(quality_plots(study));
+    page.add_folded(
+        figure_table(study, "Worst cells, repairs and labels", figures_below(study, {"quality", "labels"})));
 
     page.begin_section("Setup");
     page.add(machine_table(study));
