@@ -25,12 +25,24 @@ Bar memory_bar(const Node& stage) {
     return {bytes, bytes > 0 ? format_bytes(bytes) : ""};
 }
 
-Plot bars_by_stage(const Study& study, const std::vector<const Run*>& runs, const std::string& caption) {
-    std::vector<std::string> stages = stage_names(study);
-    std::erase_if(stages, [&](const std::string& stage) {
-        return std::all_of(runs.begin(), runs.end(),
-                           [&](const Run* run) { return member((*run)["stages"], stage).is_null(); });
+/// Whether a stage has at least 2% of the longest bar in some run.
+bool is_notable(const std::string& name, const std::vector<const Run*>& runs, Bar (*bar_of)(const Node&)) {
+    return std::any_of(runs.begin(), runs.end(), [&](const Run* run) {
+        const std::vector<Node>& stages = (*run)["stages"].children();
+        const double length = bar_of(member((*run)["stages"], name)).length;
+        return length > 0 && std::all_of(stages.begin(), stages.end(),
+                                         [&](const Node& other) { return length >= 0.02 * bar_of(other).length; });
     });
+}
+
+Plot bars_by_stage(const Study& study, const std::vector<const Run*>& runs, std::string caption) {
+    std::vector<std::string> stages = stage_names(study);
+    const auto is_slight = [&](const std::string& name) {
+        return !is_notable(name, runs, time_bar) && !is_notable(name, runs, memory_bar);
+    };
+    if (std::erase_if(stages, is_slight) > 0) {
+        caption += " Stages below 2% of the largest in both are left out.";
+    }
     const auto panel = [&](const std::string& heading, Bar (*bar_of)(const Node&)) {
         std::vector<BarSeries> series;
         for (const Run* run : runs) {
@@ -39,7 +51,7 @@ Plot bars_by_stage(const Study& study, const std::vector<const Run*>& runs, cons
                 series.back().bars.push_back(bar_of(member((*run)["stages"], stage)));
             }
         }
-        return draw_bars(heading, stages, series);
+        return draw_bars(heading, stages, series, 460);
     };
     return {"stages", caption, Drawing::grid({panel("time", time_bar), panel("memory", memory_bar)}, 2).svg(caption)};
 }
@@ -141,11 +153,11 @@ std::vector<Plot> quality_plots(const Study& study) {
         if (occurs) {
             std::string heading = measure;
             std::replace(heading.begin(), heading.end(), '_', ' ');
-            panels.push_back(draw_bars(heading, bins, series));
+            panels.push_back(draw_bars(heading, bins, series, 320));
         }
     }
     const std::string caption = "Cells by measures of shape, each relative to the cell's size" + charted.remark;
-    return {{"quality", caption, Drawing::grid(panels, 2).svg(caption)}};
+    return {{"quality", caption, Drawing::grid(panels, 3).svg(caption)}};
 }
 
 } // namespace polyvem::report

@@ -29,8 +29,10 @@ svg, img { max-width: 100%; height: auto; }
 .row figcaption { width: 0; min-width: 92%; margin: 6px auto; }
 .picture { flex: 0 1 310px; margin-bottom: 10px; font-size: 14px; overflow-wrap: anywhere; align-self: end; }
 .picture:first-child:nth-last-child(-n+2), .picture:nth-child(2):last-child { flex-basis: 440px; }
+.picture:first-child:nth-last-child(4), .picture:first-child:nth-last-child(4) ~ * { flex-basis: 230px; }
 .picture img, .picture svg { display: block; margin: 0 auto 6px; max-height: 480px; }
 .scroll { overflow-x: auto; }
+.scroll + .scroll { margin-top: 14px; }
 table { margin: 0 auto; border-collapse: collapse; border-block: 1.5px solid #222; font-size: 14px;
         font-variant-numeric: tabular-nums lining-nums; }
 th, td { padding: 2px 9px; text-align: right; white-space: nowrap; }

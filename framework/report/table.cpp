@@ -95,25 +95,60 @@ std::string text_of_columns(const Table& table, const std::vector<std::size_t>& 
     return text;
 }
 
-} // namespace
+std::string html_of_columns(const Table& table, const std::vector<std::size_t>& shown) {
+    const auto alignment = [&](std::size_t column) { return table.columns[column].is_text ? R"(class="text")" : ""; };
+    std::string head;
+    for (const std::size_t column : shown) {
+        const TableColumn& names = table.columns[column];
+        head += element("th", xml_escaped(first_given(names.typeset, names.heading)), alignment(column));
+    }
+    std::string body;
+    for (const TableRow& row : table.rows) {
+        std::string cells;
+        for (const std::size_t column : shown) {
+            cells += element("td", html_cell(row.cells[column]), alignment(column));
+        }
+        const char* kind = row.kind == RowKind::summary ? R"(class="summary")" : R"(class="group")";
+        body += element("tr", cells, row.kind == RowKind::data ? "" : kind) + '\n';
+    }
+    return element("table", element("thead", element("tr", head)) + element("tbody", body));
+}
 
-std::string Table::text() const {
+/// In characters.
+std::vector<std::size_t> column_widths(const Table& table) {
     std::vector<std::size_t> widths;
-    for (std::size_t column = 0; column < columns.size(); ++column) {
-        widths.push_back(character_count(columns[column].heading));
-        for (const TableRow& row : rows) {
+    for (std::size_t column = 0; column < table.columns.size(); ++column) {
+        widths.push_back(character_count(table.columns[column].heading));
+        for (const TableRow& row : table.rows) {
             widths.back() = std::max(widths.back(), character_count(row.cells[column].text));
         }
     }
+    return widths;
+}
+
+/// The columns of each part of a table that wraps at so many characters.
+std::vector<std::vector<std::size_t>> wrapped_columns(const Table& table, std::size_t line) {
+    const std::vector<std::size_t> widths = column_widths(table);
+    std::vector<std::vector<std::size_t>> parts{{0}};
+    std::size_t used = widths[0] + 2;
+    for (std::size_t column = 1; column < widths.size(); ++column) {
+        if (table.may_wrap && parts.back().size() > 1 && used + widths[column] + 2 > line) {
+            parts.push_back({0});
+            used = widths[0] + 2;
+        }
+        parts.back().push_back(column);
+        used += widths[column] + 2;
+    }
+    return parts;
+}
+
+} // namespace
+
+std::string Table::text() const {
     constexpr std::size_t terminal_width = 118;
+    const std::vector<std::size_t> widths = column_widths(*this);
     std::vector<std::string> parts;
-    for (std::size_t next = 1; next < columns.size();) {
-        std::vector<std::size_t> shown{0};
-        std::size_t width = widths[0] + 2;
-        do {
-            width += widths[next] + 2;
-            shown.push_back(next++);
-        } while (next < columns.size() && (!may_wrap || width + widths[next] + 2 <= terminal_width));
+    for (const std::vector<std::size_t>& shown : wrapped_columns(*this, terminal_width)) {
         parts.push_back(text_of_columns(*this, shown, widths));
     }
     std::string text = title + '\n' + join(parts, "\n");
@@ -162,23 +197,11 @@ std::string Table::latex() const {
 }
 
 std::string Table::html() const {
-    const auto alignment = [&](std::size_t column) { return columns[column].is_text ? R"(class="text")" : ""; };
-    std::string head;
-    for (std::size_t column = 0; column < columns.size(); ++column) {
-        head += element("th", xml_escaped(first_given(columns[column].typeset, columns[column].heading)),
-                        alignment(column));
+    constexpr std::size_t page_width = 104;
+    std::string markup;
+    for (const std::vector<std::size_t>& shown : wrapped_columns(*this, page_width)) {
+        markup += element("div", html_of_columns(*this, shown), R"(class="scroll")");
     }
-    std::string body;
-    for (const TableRow& row : rows) {
-        std::string cells;
-        for (std::size_t column = 0; column < columns.size(); ++column) {
-            cells += element("td", html_cell(row.cells[column]), alignment(column));
-        }
-        const char* kind = row.kind == RowKind::summary ? R"(class="summary")" : R"(class="group")";
-        body += element("tr", cells, row.kind == RowKind::data ? "" : kind) + '\n';
-    }
-    const std::string table = element("table", element("thead", element("tr", head)) + element("tbody", body));
-    std::string markup = element("div", table, R"(class="scroll")");
     for (const std::string& note : notes) {
         markup += element("p", xml_escaped(note), R"(class="note")");
     }

@@ -31,7 +31,7 @@ struct Table {
     std::vector<TableColumn> columns;
     std::vector<TableRow> rows;
     std::vector<std::string> notes;
-    bool may_wrap = false; ///< On a terminal it may go on below, with its first column again.
+    bool may_wrap = false; ///< On a terminal or a page it may go on below, with its first column again.
 
     std::string text() const;
     /// Without the summary rows and the notes.

@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace polyvem::report {
 namespace {
@@ -87,7 +88,11 @@ std::vector<std::string> figure_keys(const Study& study, FunctionRef<bool(const 
 
 TableCell cell_of(const Node& value) {
     if (const std::optional<double> number = number_in(value)) {
-        return {value.kind() == Node::Kind::integer ? value.text() : fmt::format("{:.6g}", *number), number};
+        if (value.kind() == Node::Kind::integer) {
+            return {value.text(), number};
+        }
+        const bool is_small = *number != 0 && std::abs(*number) < 1e-3;
+        return {is_small ? fmt::format("{:.3e}", *number) : fmt::format("{:.6g}", *number), number};
     }
     std::vector<std::string> items;
     for (std::size_t i = 0; i < value.children().size(); ++i) {

@@ -10,11 +10,10 @@
 namespace polyvem::report {
 
 Drawing draw_bars(const std::string& heading, const std::vector<std::string>& categories,
-                  const std::vector<BarSeries>& series) {
-    constexpr double width = 460;
-    constexpr double left = 124.5;
+                  const std::vector<BarSeries>& series, double width) {
+    constexpr double left = 118.5;
     constexpr double top = 26;
-    constexpr double longest_bar = width - left - 70;
+    const double longest_bar = width - left - 70;
     const double thickness = series.size() == 1 ? 14 : 10;
     const double row = thickness * series.size() + 6;
     const double bottom = top + row * categories.size();
@@ -28,6 +27,9 @@ Drawing draw_bars(const std::string& heading, const std::vector<std::string>& ca
     Drawing drawing(width, bottom + 12 + 18 * series.size());
     drawing.text({left, 10}, heading, {.size = 13});
     for (std::size_t category = 0; category < categories.size(); ++category) {
+        if (series.size() > 1 && category % 2 == 0) {
+            drawing.box({left, top + row * category}, {width - left - 10, row}, "#f5f5f5");
+        }
         drawing.text({left - 8, top + row * (category + 0.5)}, shortened(categories[category], 18), {.anchor = "end"});
     }
     for (std::size_t index = 0; index < series.size(); ++index) {
@@ -40,8 +42,8 @@ Drawing draw_bars(const std::string& heading, const std::vector<std::string>& ca
                          {.size = series.size() == 1 ? 11.0 : 9.5, .colour = "#555"});
         }
         const double y = bottom + 18 * (index + 1);
-        drawing.box({left, y - 5}, {14, 10}, series_colour(index));
-        drawing.text({left + 20, y}, shortened(series[index].label, 50));
+        drawing.box({left - 22, y - 5}, {14, 10}, series_colour(index));
+        drawing.text({left, y}, shortened(series[index].label, (width - left) / text_width("n")));
     }
     drawing.line({{left, top}, {left, bottom}}, {});
     return drawing;

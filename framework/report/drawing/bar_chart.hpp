@@ -16,7 +16,7 @@ struct BarSeries {
 
 /// Horizontal bars, with those of all series side by side in each category.
 Drawing draw_bars(const std::string& heading, const std::vector<std::string>& categories,
-                  const std::vector<BarSeries>& series);
+                  const std::vector<BarSeries>& series, double width);
 
 /// A scale from `lowest` to `highest`, through these evenly spaced colours.
 Drawing draw_colour_bar(const std::vector<std::string>& colours, double lowest, double highest);
