@@ -23,8 +23,8 @@ Axis::Axis(Scale scale, double lowest, double highest) : scale_(scale), start_(l
         end_ = std::max(highest + 0.03 * (highest - lowest), lowest + 1);
         return;
     }
-    // At least a factor of 4.5, which holds two of 1, 2, 5, 10, ...
-    constexpr double shortest = 0.66;
+    // At least a factor of 5, which holds two of 1, 2, 5, 10, ...
+    constexpr double shortest = 0.7;
     const double decades = std::log10(highest) - std::log10(lowest);
     const double margin = std::max(0.07 * decades, (shortest - decades) / 2);
     start_ = std::log10(lowest) - margin;
