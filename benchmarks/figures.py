@@ -63,6 +63,10 @@ def ratios(above: list[float], below: list[float]) -> list[float]:
     return [a / b for a, b in islice(zip(cycle(above), cycle(below)), max(len(above), len(below)))]
 
 
+def with_unit(digits: str, unit: str) -> str:
+    return digits + unit if unit in ("", "%", "×") else f"{digits} {unit}"
+
+
 def show(value: float, unit: str) -> str:
     """Three digits, and an exponent only for what is very small."""
     if value == 0 or not math.isfinite(value):
@@ -72,7 +76,7 @@ def show(value: float, unit: str) -> str:
     else:
         decimals = 0 if value == round(value) else max(0, 2 - math.floor(math.log10(abs(value))))
         digits = f"{value:,.{decimals}f}"
-    return digits + unit if unit in ("", "%") else f"{digits} {unit}"
+    return with_unit(digits, unit)
 
 
 @dataclass(frozen=True)

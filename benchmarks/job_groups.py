@@ -47,17 +47,17 @@ def speed(lab: Lab) -> Iterator[Figure]:
     for row, job in (("default", default), ("boomeramg", assembled), ("reference and boomeramg", plain)):
         yield from job_row(table, row, job)
 
-    yield goal("default solve against assembly plus `boomeramg`", "times",
+    yield goal("default solve against assembly plus `boomeramg`", "×",
                ratios(assembled.seconds("assembly", "solve"), default.seconds("assembly", "solve")), at_least(5))
-    yield goal("whole job after the mesh, against all `reference` stages with `boomeramg`", "times",
+    yield goal("whole job after the mesh, against all `reference` stages with `boomeramg`", "×",
                ratios(plain.seconds_without("mesh"), default.seconds_without("mesh")), at_least(10))
     yield goal("relative change of the errors between these two", "", error_change(default.errors, plain.errors),
                SAME_ERRORS, exact=True)
     formulas = ("load", "error_norms")
-    yield goal("time of load plus error norms, over that of everything else after the mesh", "times",
+    yield goal("time of load plus error norms, over that of everything else after the mesh", "×",
                ratios(default.seconds(*formulas), default.seconds_without("mesh", *formulas)), at_most(1))
     if lab.cores > 1:
-        yield goal("two threads against one, all stages but mesh and solve", "times",
+        yield goal("two threads against one, all stages but mesh and solve", "×",
                    ratios(default.seconds_without("mesh", "solve"), lab.job(mesh, 2).seconds_without("mesh", "solve")),
                    at_least(1.7))
 
@@ -75,7 +75,7 @@ def peer(lab: Lab) -> Iterator[Figure]:
         yield Figure(table, row, "iterations", "", [job.iterations], exact=True)
         for norm, error in job.errors.items():
             yield Figure(table, row, f"{norm.upper()} error", "", [error], exact=True)
-    yield goal("from making the mesh to the errors, against DOLFINx", "times",
+    yield goal("from making the mesh to the errors, against DOLFINx", "×",
                ratios(theirs.seconds_without(), ours.seconds_without()), at_least(2))
     yield goal("relative difference of the errors", "", error_change(ours.errors, theirs.errors), SAME_ERRORS,
                exact=True)
@@ -86,9 +86,9 @@ def scaling(lab: Lab) -> Iterator[Figure]:
     huge = lab.job(lab.stored(lab.sizes.huge), lab.cores, repetitions=2)
     for job in (large, huge):
         yield from job_row(f"Voronoi cells from a file, threads: {lab.cores}", f"{job.cells:,}", job)
-    yield goal("ten times the cells: time after the mesh", "times",
+    yield goal("ten times the cells: time after the mesh", "×",
                ratios(huge.seconds_without("mesh"), large.seconds_without("mesh")), at_most(13))
-    yield goal("ten times the cells: iterations", "times", [huge.iterations / large.iterations], at_most(1.3),
+    yield goal("ten times the cells: iterations", "×", [huge.iterations / large.iterations], at_most(1.3),
                exact=True)
     yield goal(f"peak memory on {huge.cells:,} cells", "KB a cell",
                [run["peak_memory_bytes"] / 1e3 / huge.cells for run in huge.runs], at_most(5))
@@ -113,7 +113,7 @@ def robustness(lab: Lab) -> Iterator[Figure]:
         path = lab.scratch / ("shuffled.vtu" if shuffled else "ordered.vtu")
         rewrite_vtu(lab.voronoi_file(cells), path, shuffled)
         times.append(lab.job({"mesh.file": path}).seconds_without("mesh"))
-    yield goal(f"{cells:,} Voronoi cells with their numbering shuffled: time after the mesh", "times",
+    yield goal(f"{cells:,} Voronoi cells with their numbering shuffled: time after the mesh", "×",
                ratios(times[1], times[0]), at_most(1.3))
 
     def iterations(jump: float) -> float:
@@ -121,5 +121,5 @@ def robustness(lab: Lab) -> Iterator[Figure]:
                   f"regions: [{{where: x > 0.5, diffusion: {jump}}}]}}"
         return lab.job(lab.stored(cells) | {"problem": problem}, lab.cores, repetitions=1).iterations
 
-    yield goal("a jump of 1e6 in the diffusion between cells: iterations", "times", [iterations(1e6) / iterations(1)],
+    yield goal("a jump of 1e6 in the diffusion between cells: iterations", "×", [iterations(1e6) / iterations(1)],
                at_most(2), exact=True)

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from figures import Figure, Record, show, write_whole
+from figures import Figure, Record, Target, show, with_unit, write_whole
 from plots import bar_chart
 
 
@@ -14,9 +14,12 @@ def markdown_table(header: list[str], rows: list[list[str]]) -> str:
     return "\n".join([line(header), "|---" * len(header) + "|", *map(line, rows)])
 
 
+def describe_target(target: Target, unit: str) -> str:
+    return ("at least " if target.at_least else "at most ") + with_unit(f"{target.bound:g}", unit)
+
+
 def target_table(figures: list[Figure]) -> str:
-    rows = [[figure.row, show(figure.value, figure.unit),
-             f"{'at least' if figure.target.at_least else 'at most'} {show(figure.target.bound, figure.unit)}",
+    rows = [[figure.row, show(figure.value, figure.unit), describe_target(figure.target, figure.unit),
              "**missed**" if figure.missed else "met"]
             for figure in figures if figure.target]
     return markdown_table(["work", "measured", "target", ""], rows)

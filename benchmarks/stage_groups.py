@@ -31,7 +31,9 @@ def stages_on(lab: Lab, generator: str) -> Iterator[Figure]:
         outside = lab.bench(generated(generator, large_cells) if stage == "mesh" else large, stage, [use])[use]
         yield Figure(table, stage, "a cell, out of cache", "ns", nanoseconds_a_cell(outside))
         for column, size in (("triad: written", outside.bytes_written), ("triad: all named", outside.bytes_declared)):
-            yield Figure(table, stage, column, "%", ratios([100 * size / s for s in outside.seconds], lab.triad(1)))
+            share = Figure(table, stage, column, "%", ratios([100 * size / s for s in outside.seconds], lab.triad(1)))
+            if size == outside.bytes_written or share.value <= 100:  # Or else it cannot have read all that it names.
+                yield share
 
 
 def stages(lab: Lab) -> Iterator[Figure]:
@@ -47,6 +49,6 @@ def tuned(lab: Lab) -> Iterator[Figure]:
             for use, timing in timings.items():
                 yield Figure(f"{cells:,} Voronoi cells", stage, f"{use}, a cell", "ns", nanoseconds_a_cell(timing))
             gain = ratios(timings["reference"].seconds, timings["tuned"].seconds)
-            yield Figure(f"{cells:,} Voronoi cells", stage, "tuned against reference", "times", gain)
+            yield Figure(f"{cells:,} Voronoi cells", stage, "tuned against reference", "×", gain)
             if stage in STAGES_WITH_TARGET:
-                yield goal(f"{stage}: tuned against reference, one thread", "times", gain, at_least(5))
+                yield goal(f"{stage}: tuned against reference, one thread", "×", gain, at_least(5))

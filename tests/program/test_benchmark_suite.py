@@ -43,9 +43,9 @@ class Suite(ProgramTest):
         self.assertEqual((job.seconds("assembly", "solve"), job.seconds_without("mesh")), ([4], [6]))
 
     def test_targets_are_judged_by_the_median(self):
-        table = page.tables([goal("a|b", "times", [4, 4.5, 90], at_least(5)), goal("c", "times", [1], at_most(1))])
-        self.assertIn("| a\\|b | 4.50 times | at least 5 times | **missed** |", table)
-        self.assertIn("| c | 1 times | at most 1 times | met |", table)
+        table = page.tables([goal("a|b", "×", [4, 4.5, 90], at_least(5)), goal("c", "×", [1], at_most(1))])
+        self.assertIn("| a\\|b | 4.50× | at least 5× | **missed** |", table)
+        self.assertIn("| c | 1× | at most 1× | met |", table)
 
     def test_only_changes_beyond_the_noise_count(self):
         self.assertTrue(has_changed(times(1.0, 1.01, 0.99), times(1.2, 1.21, 1.19)))
@@ -56,12 +56,12 @@ class Suite(ProgramTest):
         self.assertTrue(has_changed(times(30, exact=True), times(31, exact=True)))
 
     def test_saved_runs_are_compared(self):
-        before = record(times(1, 1), goal("gain", "times", [6, 6], at_least(5)), times(1, row="gone"))
+        before = record(times(1, 1), goal("gain", "×", [6, 6], at_least(5)), times(1, row="gone"))
         before.save(self.folder / "a.json")
         self.assertEqual(Record.load(self.folder / "a.json"), before)
-        record(times(1, 1), goal("gain", "times", [3, 3], at_least(5))).save(self.folder / "b.json")
+        record(times(1, 1), goal("gain", "×", [3, 3], at_least(5))).save(self.folder / "b.json")
         self.assertEqual(self.suite("compare", "a.json", "b.json").stdout.splitlines(),
-                         ["speed / targets / gain / measured: 6 times -> 3 times (-50%), target now missed",
+                         ["speed / targets / gain / measured: 6× -> 3× (-50%), target now missed",
                           "1 of 2 figures changed beyond the noise",
                           "1 are only in the first run, 0 only in the second"])
         self.assertIn("hardware differs", compare(before, record(hardware="a server")))
