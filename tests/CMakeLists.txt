@@ -8,6 +8,13 @@ target_compile_definitions(polyvem_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSER
 # The time goes into compiling the tests, not into running them.
 target_compile_options(polyvem_tests PRIVATE $<$<CONFIG:Release>:-O0>)
 
+# Plugins that the end-to-end tests load.
+foreach(plugin tripwire outdated)
+  add_library(polyvem_test_${plugin} MODULE plugins/${plugin}.cpp)
+  target_link_libraries(polyvem_test_${plugin} PRIVATE polyvem)
+  polyvem_compiler_settings(polyvem_test_${plugin})
+endforeach()
+
 set(test_environment
   POLYVEM_SOURCE=${PROJECT_SOURCE_DIR} POLYVEM_BUILD=${PROJECT_BINARY_DIR} POLYVEM=$<TARGET_FILE:polyvem_program>
   LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp:print_suppressions=0

@@ -12,6 +12,7 @@ inline constexpr std::size_t keys_in_map = 1000;
 inline constexpr std::size_t key_bytes = 200;
 inline constexpr std::size_t expanded_values = 100'000; ///< With every alias written out.
 inline constexpr std::size_t expanded_bytes = 4 * bytes;
+inline constexpr std::size_t keys_in_sweep = 32;
 inline constexpr std::size_t runs_in_sweep = 10'000;
 
 } // namespace polyvem::config_limits

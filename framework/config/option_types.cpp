@@ -1,5 +1,6 @@
 #include "framework/config/option_types.hpp"
 
+#include <algorithm>
 #include <filesystem>
 #include <utility>
 
@@ -63,11 +64,16 @@ std::string OptionType<FilePath>::name() {
     return "file";
 }
 FilePath OptionType<FilePath>::read(const Node& node) {
-    const std::filesystem::path path = std::filesystem::path(node.folder) / read_text(node);
-    if (node.text().empty()) {
-        node.fail("the file name is empty");
+    std::string name = read_path(node);
+    const std::filesystem::path folder = node.folder;
+    if (std::error_code ignored; !exists(folder / name, ignored)) {
+        std::replace(name.begin(), name.end(), '\\', '/'); // It may have been typed on Windows.
     }
-    return {std::filesystem::absolute(path).string(), node.where};
+    // One spelling for a file from wherever it is named. A link to the file keeps its name, which may tell its format.
+    const std::filesystem::path path = absolute(folder / name);
+    std::error_code problem;
+    const std::filesystem::path parent = weakly_canonical(path.parent_path(), problem);
+    return {(problem ? path : parent / path.filename()).string(), node.where};
 }
 Node OptionType<FilePath>::write(const FilePath& value) {
     return value.path.empty() ? Node() : Node(value.path);

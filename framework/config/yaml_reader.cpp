@@ -21,6 +21,26 @@
 namespace polyvem {
 namespace {
 
+/// YAML's `<<: *base` lends a map the keys that it does not have itself.
+void take_in_merged_keys(Node& map) {
+    const Node* merged = map.find("<<");
+    if (merged == nullptr) {
+        return;
+    }
+    const std::vector<Node> lenders = merged->is_list() ? merged->children() : std::vector{*merged};
+    map.erase("<<");
+    for (const Node& lender : lenders) {
+        if (!lender.is_map() || map.keys().size() + lender.keys().size() > config_limits::keys_in_map) {
+            lender.fail(fmt::format("'<<' takes maps, with at most {} keys in all", config_limits::keys_in_map));
+        }
+        for (std::size_t i = 0; i < lender.keys().size(); ++i) {
+            if (const Node::Key& key = lender.keys()[i]; map.find(key.name) == nullptr) {
+                map.at(key.name, key.where) = lender.children()[i];
+            }
+        }
+    }
+}
+
 /// Builds from the parser's events rather than from its tree, which hides repeated keys and lets aliases form cycles.
 class TreeBuilder final : public YAML::EventHandler {
 public:
@@ -112,6 +132,7 @@ private:
         if (closed.bracketed) {
             check_no_number_is_split(closed.node);
         }
+        take_in_merged_keys(closed.node);
         remember(closed.node, closed.anchor);
         attach(std::move(closed.node));
     }
@@ -174,8 +195,10 @@ private:
         }
         if (const Node* earlier = parent.node.find(key.text())) {
             const Node::Key& first = parent.node.keys()[earlier - parent.node.children().data()];
-            throw InputError(key.where, fmt::format("the key '{}' is repeated; it is also on line {}", key.text(),
-                                                    first.where.line));
+            throw InputError(key.where,
+                             fmt::format("the key '{}' is repeated; it is also on line {}{}", key.text(),
+                                         first.where.line,
+                                         first.name == key.text() ? "" : " (letter case does not tell keys apart)"));
         }
         if (parent.node.keys().size() == config_limits::keys_in_map) {
             throw InputError(key.where, fmt::format("more than {} keys in one place", config_limits::keys_in_map));

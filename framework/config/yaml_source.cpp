@@ -82,7 +82,9 @@ bool YamlSource::value_may_start() const {
     if (last_word_end_ == 0 || (in_indentation_ && open_brackets_.empty())) {
         return true;
     }
-    const std::string_view before = std::string_view(text_).substr(0, last_word_end_);
+    constexpr std::size_t reach = 4 * config_limits::depth; // Past any row of bullets, and keeps the scan linear.
+    const std::string_view before =
+        std::string_view(text_).substr(0, last_word_end_).substr(last_word_end_ - std::min(last_word_end_, reach));
     const bool after_blank = last_word_end_ < text_.size();
     if (!open_brackets_.empty()) {
         return is_one_of(before.back(), "[{,") || before.ends_with("\":") || (before.back() == ':' && after_blank);

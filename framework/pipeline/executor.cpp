@@ -119,9 +119,16 @@ private:
         if (!options_.keep_only) {
             return;
         }
+        std::set<Product> kept = *options_.keep_only;
+        for (const PlanPrints::StepPrint& step : prints_.steps) {
+            const bool handed_on = options_.next_run != nullptr && options_.next_run->contains(step.fingerprint);
+            if (handed_on && !store_.contains(step.fingerprint)) {
+                kept.insert(step.reads.begin(), step.reads.end());
+            }
+        }
         for (auto& [fingerprint, work] : store_) {
             for (const std::string& name : work.components.names()) {
-                if (readers_[name] == 0 && !options_.keep_only->contains({fingerprint, name})) {
+                if (readers_[name] == 0 && !kept.contains({fingerprint, name})) {
                     work.components.erase(name);
                 }
             }

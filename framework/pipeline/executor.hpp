@@ -25,6 +25,8 @@ struct ExecutionOptions {
     Scheduling scheduling = Scheduling::overlap;
     /// If set, every other component is released as soon as its last reader has finished.
     std::optional<std::set<Product>> keep_only;
+    /// Its steps that this run has too but leaves undone, by a choice or a failure, keep what they read.
+    const PlanPrints* next_run = nullptr;
 };
 
 struct Execution {

@@ -44,10 +44,14 @@ void Experiment::set(std::string_view key, std::string_view value) {
         return;
     }
     const std::vector<std::string> replaced = keys_replaced_by(assignment.key.name, assignment.value, *registry_);
+    const auto is_replaced = [&](const std::string& other) {
+        return std::any_of(replaced.begin(), replaced.end(), [&](const auto& gone) { return is_within(other, gone); });
+    };
     std::erase_if(axes_, [&](const Assignment& axis) {
         const std::string swept = key_meant(axis.key.name, axis.value.children().front(), *registry_);
-        return std::any_of(replaced.begin(), replaced.end(), [&](const auto& gone) { return is_within(swept, gone); });
+        return equal_ignoring_case(axis.key.name, assignment.key.name) || is_replaced(swept);
     });
+    std::erase_if(overrides_, [&](const Assignment& earlier) { return is_replaced(earlier.key.name); });
     const auto holds_it = [&](const Assignment& axis) { return is_within(assignment.key.name, axis.key.name); };
     if (std::any_of(axes_.begin(), axes_.end(), holds_it)) {
         overrides_.push_back(assignment);
@@ -60,7 +64,9 @@ void Experiment::set(std::string_view key, std::string_view value) {
 void Experiment::set_sweep(const Assignment& assignment) {
     const std::size_t dot = assignment.key.name.find('.');
     const std::string key = dot == std::string::npos ? "" : assignment.key.name.substr(dot + 1);
-    std::erase_if(axes_, [&](const Assignment& axis) { return key.empty() || is_within(axis.key.name, key); });
+    std::erase_if(axes_, [&](const Assignment& axis) {
+        return key.empty() || is_within(axis.key.name, key) || keys_exclude_each_other(key, axis.key.name, *registry_);
+    });
     if (!assignment.value.is_null()) {
         add_axes({key, assignment.key.where}, assignment.value);
     }
@@ -87,13 +93,16 @@ void Experiment::add_axes(const Node::Key& key, const Node& values) {
         doubt && values.children()[0].is_scalar()) {
         throw InputError(doubt->where, doubt->cause);
     }
+    const std::string meant = key_meant(key.name, values.children().front(), *registry_);
     for (const Assignment& axis : axes_) {
-        for (const std::string& gone : keys_replaced_by(key.name, values.children().front(), *registry_)) {
-            if (is_within(axis.key.name, gone) || keys_exclude_each_other(key.name, axis.key.name, *registry_)) {
-                throw InputError(key.where,
-                                 fmt::format("the sweep over {} would undo the one over {}", key.name, axis.key.name));
-            }
+        const std::string earlier = key_meant(axis.key.name, axis.value.children().front(), *registry_);
+        if (is_within(earlier, meant) || keys_exclude_each_other(meant, earlier, *registry_)) {
+            throw InputError(key.where,
+                             fmt::format("the sweeps over {} and {} undo each other", axis.key.name, key.name));
         }
+    }
+    if (axes_.size() == config_limits::keys_in_sweep) {
+        throw InputError(key.where, fmt::format("a sweep has at most {} keys", config_limits::keys_in_sweep));
     }
     axes_.push_back({key, values});
     if (size() > config_limits::runs_in_sweep) {

@@ -16,36 +16,52 @@
 namespace polyvem {
 namespace {
 
-void check_sections(const Node& config, const std::vector<StageDeclaration>& stages, const Registry& registry) {
-    std::set<std::string> top_level{"pipeline", "sweep", "output", "plugins"};
-    std::vector<std::string> stage_names;
+/// Where a key that is unknown at the top level belongs, if it names a stage or an option; otherwise empty.
+std::string proper_place_of(const std::string& key, const std::vector<StageDeclaration>& stages,
+                            const Registry& registry) {
+    std::vector<std::string> places;
+    for (const StageDeclaration& stage : stages) {
+        if (equal_ignoring_case(key, stage.name)) {
+            return config_key(stage);
+        }
+        const std::vector<const Implementation*> all = list_implementations(registry, stage.name);
+        const auto has_it = [&](const Implementation* entry) { return find_option(*entry, key) != nullptr; };
+        if (equal_ignoring_case(key, stage.use_key) || std::any_of(all.begin(), all.end(), has_it)) {
+            places.push_back(config_key(stage) + '.' + to_lower(key));
+        }
+    }
+    return join(places, "' or '");
+}
+
+void check_top_level(const Node& config, const std::vector<StageDeclaration>& stages, const Registry& registry) {
+    std::set<std::string> valid{"pipeline", "sweep", "output", "plugins"};
     for (const Setting& setting : registry.settings) {
-        top_level.insert(setting.key);
+        valid.insert(setting.key);
     }
     for (const StageDeclaration& stage : stages) {
-        stage_names.push_back(stage.name);
-        if (!stage.section.empty()) {
-            top_level.insert(stage.section);
+        valid.insert(stage.section);
+    }
+    valid.erase("");
+    for (const Node::Key& key : config.keys()) {
+        const std::string place = valid.contains(to_lower(key.name)) ? "" : proper_place_of(key.name, stages, registry);
+        if (!place.empty()) {
+            throw InputError(key.where, fmt::format("unknown key '{}'; did you mean '{}'?", key.name, place));
         }
     }
+    check_keys(config, {valid.begin(), valid.end()});
+}
+
+/// A stage with a section of its own can only be switched under `pipeline`.
+void check_stage_names(const Node& listing, const std::vector<StageDeclaration>& stages) {
+    std::vector<std::string> names;
     for (const StageDeclaration& stage : stages) {
-        const Node* misplaced =
-            stage.section.empty() && !top_level.contains(stage.name) ? config.find(stage.name) : nullptr;
-        if (misplaced != nullptr) {
-            throw InputError(config.keys()[misplaced - config.children().data()].where,
-                             fmt::format("unknown key '{}'; did you mean '{}'?", stage.name, config_key(stage)));
-        }
-        const Node* listed = stage.section.empty() ? nullptr : config.find_path("pipeline." + stage.name);
-        if (listed != nullptr && !listed->children().empty()) {
+        names.push_back(stage.name);
+        const Node* listed = stage.section.empty() ? nullptr : listing.find(stage.name);
+        if (listed != nullptr && (!listed->children().empty() || (listed->is_scalar() && !as_switch(*listed)))) {
             listed->fail(fmt::format("the options of this stage go in the top-level section '{}'", stage.section));
-        } else if (listed != nullptr && listed->is_scalar()) {
-            read_boolean(*listed);
         }
     }
-    check_keys(config, {top_level.begin(), top_level.end()});
-    if (const Node* pipeline = config.find("pipeline")) {
-        check_keys(*pipeline, stage_names);
-    }
+    check_keys(listing, names);
 }
 
 Node read_settings(Pipeline& pipeline, const Node& config, const Registry& registry) {
@@ -64,7 +80,7 @@ Node read_settings(Pipeline& pipeline, const Node& config, const Registry& regis
         }
         Node resolved;
         with_comma_hint(value, [&] { pipeline.given.put(setting.read(value, resolved)); });
-        pipeline.setting_texts[std::string(setting.component->name)] = to_inline_yaml(resolved);
+        pipeline.setting_texts[std::string(setting.component->name)] = to_inline_yaml(Node::list({value, resolved}));
         settings.at(setting.key) = std::move(resolved);
     }
     return settings;
@@ -125,10 +141,7 @@ Node add_stage(Pipeline& pipeline, const StageDeclaration& declared, const Node&
 
 std::string read_directory(const Node& config, const std::string& name) {
     const Node* given = config.find_path("output.directory");
-    if (given != nullptr && read_text(*given).empty()) {
-        given->fail("the name of the folder is empty");
-    }
-    return given != nullptr ? given->text() : "results/" + name;
+    return given != nullptr ? read_path(*given) : "results/" + name;
 }
 
 } // namespace
@@ -143,7 +156,10 @@ Pipeline configure_pipeline(const Experiment& experiment, std::size_t run) {
     const Registry& registry = experiment.registry();
     const Node config = experiment.config(run);
     const std::vector<StageDeclaration> stages = list_stages(registry);
-    check_sections(config, stages, registry);
+    check_top_level(config, stages, registry);
+    if (const Node* listing = config.find("pipeline")) {
+        check_stage_names(*listing, stages);
+    }
 
     Pipeline pipeline;
     pipeline.directory = read_directory(config, experiment.name());

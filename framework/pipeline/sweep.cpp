@@ -69,6 +69,9 @@ void Sweep::prepare(std::size_t index, Fingerprinter& fingerprinter) {
     for (const std::string& remark : pipeline.notes) {
         append_if_new(notes_, remark);
     }
+    if (plan.steps.empty()) {
+        append_if_new(notes_, "no stage runs: all that would run for their own sake are off");
+    }
     for (const Step& step : plan.steps) {
         const std::vector<std::string> files = step.stage.named_files();
         named_files_.insert(files.begin(), files.end());
@@ -86,7 +89,8 @@ void Sweep::run(const std::set<std::size_t>& skipped, Scheduling scheduling, Fun
         if (place > 0) {
             reset_peak_memory();
         }
-        finished(run_one(order[place], store, {scheduling, keep[place]}));
+        const PlanPrints* next = place + 1 < order.size() ? &prints_[order[place + 1]] : nullptr;
+        finished(run_one(order[place], store, {scheduling, keep[place], next}));
     }
 }
 

@@ -15,9 +15,25 @@ Node list_of_texts(const std::vector<std::string>& texts) {
     return Node::list({texts.begin(), texts.end()});
 }
 
+/// A dotted key in the letter case that the resolved config has.
+std::string as_spelled_in(const Node& config, const std::string& key) {
+    std::vector<std::string> names = split(key, '.');
+    const Node* node = &config;
+    for (std::string& name : names) {
+        const Node* child = node != nullptr ? node->find_path(name) : nullptr;
+        if (child != nullptr && node->is_map()) {
+            name = node->keys()[child - node->children().data()].name;
+        }
+        node = child;
+    }
+    return join(names, ".");
+}
+
 /// A value in a sweep is only text. Scripts want a number where it is one.
 Node typed_parameter(const Node& typed, const Node* resolved) {
-    if (resolved != nullptr && resolved->is_scalar() && resolved->kind() != Node::Kind::text && typed.is_scalar()) {
+    if (resolved != nullptr && resolved->is_scalar() && typed.is_scalar() &&
+        (resolved->kind() != Node::Kind::text ||
+         (resolved->text() != typed.text() && equal_ignoring_case(resolved->text(), typed.text())))) {
         return *resolved;
     }
     Node value = typed;
@@ -73,7 +89,7 @@ Node trace_event(const std::string& name, int thread, double start, double secon
 Node record_of_run(const RunOutcome& run) {
     Node parameters = Node::map();
     for (std::size_t i = 0; i < run.parameters.keys().size(); ++i) {
-        const std::string& key = run.parameters.keys()[i].name;
+        const std::string key = as_spelled_in(run.config, run.parameters.keys()[i].name);
         parameters.at(key) = typed_parameter(run.parameters.children()[i], run.config.find_path(key));
     }
     Node record = Node::map({{"number", run.index + 1},

@@ -1,6 +1,7 @@
 #include "stages/mesh/formats/input_file.hpp"
 
 #include "framework/config/encoding.hpp"
+#include "framework/support/activity.hpp"
 #include "framework/support/error.hpp"
 #include "framework/world/array.hpp"
 #include "stages/mesh/formats/compression.hpp"
@@ -49,6 +50,7 @@ InputFile InputFile::load(const std::string& path) {
     if (problem) {
         throw InputError({path}, "cannot read the file: " + problem.message());
     }
+    announce_reading(path);
     const auto stored = std::make_shared<Array<char>>(size);
     const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(std::fopen(path.c_str(), "rb"), std::fclose);
     if (!stream || std::fread(stored->data(), 1, size, stream.get()) != size) {
