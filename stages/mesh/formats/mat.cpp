@@ -11,6 +11,7 @@
 #include <matio.h>
 
 #include <cmath>
+#include <cstdio>
 
 namespace polyvem::formats {
 namespace {
@@ -97,6 +98,24 @@ void add_mat_cells(const matvar_t& elem3, MeshBuilder& builder) {
     }
 }
 
+/// matio opens only files, so what came gzipped goes into a temporary one that has no name and vanishes by itself.
+struct FileOnDisk {
+    explicit FileOnDisk(const InputFile& file) : path(file.name) {
+        if (file.bytes.size() == file.stored_size) {
+            return;
+        }
+        copy.reset(std::tmpfile());
+        if (!copy || std::fwrite(file.bytes.data(), file.bytes.size(), 1, copy.get()) != 1 ||
+            std::fflush(copy.get()) != 0) {
+            throw RunError("cannot unpack " + file.name + " into a temporary file");
+        }
+        path = fmt::format("/dev/fd/{}", fileno(copy.get()));
+    }
+
+    std::string path;
+    std::unique_ptr<std::FILE, int (*)(std::FILE*)> copy{nullptr, std::fclose};
+};
+
 /// A failure shows in what matio returns, and is reported in our own words.
 void ignore_matio_message(int /*level*/, char* /*message*/) {}
 
@@ -104,12 +123,10 @@ void ignore_matio_message(int /*level*/, char* /*message*/) {}
 
 Mesh read_mat(const InputFile& file) {
     MeshBuilder builder(file.name);
-    if (file.bytes.size() != file.stored_size) {
-        builder.fail("a MAT file is compressed by itself and is not read through gzip; unpack it with gunzip");
-    }
     check_mat_sizes(file);
+    const FileOnDisk on_disk(file);
     Mat_LogInitFunc("polyvem", ignore_matio_message);
-    const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(Mat_Open(file.name.c_str(), MAT_ACC_RDONLY), Mat_Close);
+    const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(Mat_Open(on_disk.path.c_str(), MAT_ACC_RDONLY), Mat_Close);
     if (!mat) {
         builder.fail("this MAT file is damaged");
     }

@@ -1,0 +1,77 @@
+"""Files that Gmsh itself writes, in every version, encoding and order."""
+
+import itertools
+
+import gmsh
+
+from harness import main
+from meshes import MeshTest, labels_of
+
+
+def elements_on(dimension, entities):
+    return sum(len(tags) for entity in entities for tags in gmsh.model.mesh.getElements(dimension, entity)[1])
+
+
+class GmshFiles(MeshTest):
+    def setUp(self):
+        """Three unit cubes in a column: hexahedra, tetrahedra with pyramids, and prisms."""
+        super().setUp()
+        gmsh.initialize(readConfigFiles=False)
+        self.addCleanup(gmsh.finalize)
+        gmsh.option.setNumber("General.Terminal", 0)
+        gmsh.open(str(self.write("column.geo", """
+            Point(1) = {0, 0, 0, 1};
+            line[] = Extrude {1, 0, 0} { Point{1}; Layers{2}; };
+            floor[] = Extrude {0, 1, 0} { Line{line[1]}; Layers{2}; Recombine; };
+            low[] = Extrude {0, 0, 1} { Surface{floor[1]}; Layers{1}; Recombine; };
+            middle[] = Extrude {0, 0, 1} { Surface{low[0]}; };
+            high[] = Extrude {0, 0, 1} { Surface{middle[0]}; Layers{1}; Recombine; };
+            Physical Volume("low part", 1) = {low[1]};
+            Physical Volume("all", 20) = {low[1], middle[1], high[1]};
+            Physical Volume(3) = {high[1]};
+            Physical Surface("floor", 1) = {floor[1]};
+            Physical Surface("ends", 5) = {-floor[1], high[0]};
+            Physical Line("edge", 9) = {line[1]};
+            """)))
+        gmsh.model.mesh.generate(3)
+        self.assertEqual(set(gmsh.model.mesh.getElementTypes(3)), {4, 5, 6, 7})
+        self.cells = elements_on(3, [-1])
+        self.labels = tuple({(gmsh.model.getPhysicalName(dimension, tag), tag):
+                             elements_on(dimension, map(abs, gmsh.model.getEntitiesForPhysicalGroup(dimension, tag)))
+                             for _, tag in gmsh.model.getPhysicalGroups(dimension)} for dimension in (3, 2))
+
+    def check_every_encoding(self, encodings=tuple(itertools.product([2.2, 4.1], [0, 1]))):
+        for version, binary in encodings:
+            with self.subTest(version=version, binary=binary):
+                gmsh.option.setNumber("Mesh.MshFileVersion", version)
+                gmsh.option.setNumber("Mesh.Binary", binary)
+                gmsh.write(str(self.folder / "column.msh"))
+                mesh = self.describe("column.msh")
+                self.assertEqual((mesh["cells"], labels_of(mesh)), (self.cells, self.labels))
+                self.assertAlmostEqual(mesh["volume"], 3, 10)
+                self.assertAlmostEqual(mesh["boundary_area"], 14, 10)
+
+    def test_overlapping_groups(self):
+        self.check_every_encoding()
+
+    def test_parametric_coordinates(self):
+        gmsh.option.setNumber("Mesh.SaveParametric", 1)
+        self.check_every_encoding()
+
+    def test_partitions_with_ghost_cells(self):
+        gmsh.option.setNumber("Mesh.PartitionCreateGhostCells", 1)
+        gmsh.model.mesh.partition(3)
+        self.check_every_encoding()
+
+    def test_higher_orders(self):
+        for order, incomplete in itertools.product([2, 3, 4, 5], [0, 1]):
+            with self.subTest(order=order, incomplete=incomplete):
+                gmsh.option.setNumber("Mesh.SecondOrderIncomplete", incomplete)
+                gmsh.model.mesh.setOrder(1)
+                gmsh.model.mesh.setOrder(order)
+                self.check_every_encoding([(2.2, 1), (4.1, 0)])
+        self.assertIn("by the corners", self.polyvem("mesh", "column.msh").stderr)
+
+
+if __name__ == "__main__":
+    main()
