@@ -84,7 +84,8 @@ class BinaryMeshes(MeshTest):
 
     def test_gzip_bomb(self):
         eight_gigabytes = gzip.compress(b" " * (8 << 20)) * 1024
-        self.assertIn("unpack to more than 200 times", self.refusal(self.write("a.vtu.gz", eight_gigabytes)))
+        for lead in (b"", gzip.compress(np.random.default_rng(1).bytes(30 << 20), compresslevel=0)):
+            self.assertIn("more than 200 times", self.refusal(self.write("a.vtu.gz", lead + eight_gigabytes)))
 
     def test_bomb_in_an_array(self):
         block_size, blocks = 24 << 18, 1024

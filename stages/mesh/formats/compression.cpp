@@ -67,6 +67,7 @@ std::string unpack_stream(std::string_view packed, const std::string& file) {
 
     std::string unpacked;
     std::vector<char> chunk(std::size_t{1} << 16);
+    std::size_t ceiling = limits::unpacked_allowance;
     for (std::size_t read = 0;;) {
         const std::size_t offered = std::min(packed.size() - read, chunk.size());
         stream.next_in = as_octets(packed.data() + read);
@@ -80,7 +81,9 @@ std::string unpack_stream(std::string_view packed, const std::string& file) {
         }
         read += offered - stream.avail_in;
         unpacked.append(chunk.data(), chunk.size() - stream.avail_out);
-        if (unpacked.size() > limits::unpacked_bytes(read)) {
+        ceiling = std::min(ceiling + limits::compression_ratio * (offered - stream.avail_in),
+                           unpacked.size() + limits::longest_dense_stretch);
+        if (unpacked.size() > ceiling) {
             throw InputError({file}, unpacks_too_far());
         }
         if (status == Z_STREAM_END) {

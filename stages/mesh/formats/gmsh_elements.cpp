@@ -56,15 +56,19 @@ GmshType gmsh_type(std::int64_t number) {
 
 ElementId GmshRepeats::find_or_add(std::span<const PointId> corners, std::int64_t group, ElementId next) {
     assert(next.index() == entries_.size());
+    Entry entry{{}, group};
+    entry.corners.fill(PointId::none());
+    std::copy(corners.begin(), corners.end(), entry.corners.begin());
+    if (slots_.empty() && (entries_.empty() || entries_.front().group == group)) { // One group has no repeats.
+        entries_.push_back(entry);
+        return next;
+    }
     if (2 * entries_.size() >= slots_.size()) {
-        slots_.assign(std::bit_ceil(4 * entries_.size() + 64), ElementId::none());
+        slots_.assign(std::bit_ceil(3 * entries_.size()), ElementId::none());
         for (std::size_t cell = 0; cell < entries_.size(); ++cell) {
             slot_of(entries_[cell].corners) = ElementId(cell);
         }
     }
-    Entry entry{{}, group};
-    entry.corners.fill(PointId::none());
-    std::copy(corners.begin(), corners.end(), entry.corners.begin());
     ElementId& slot = slot_of(entry.corners);
     if (slot == ElementId::none() || entries_[slot.index()].group == group) {
         entries_.push_back(entry);

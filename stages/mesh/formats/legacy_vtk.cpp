@@ -67,7 +67,7 @@ public:
 
 private:
     void read_header() {
-        tokens_.skip_past("Version");
+        tokens_.skip_past("vtk DataFile");
         tokens_.line();
         // The title is free text, and may be empty.
         Tokenizer ahead = tokens_;
