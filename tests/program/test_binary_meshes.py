@@ -99,7 +99,8 @@ class BinaryMeshes(MeshTest):
         self.assertIn("unpack to more than 200 times", self.refusal(path))
 
     def test_endless_nesting(self):
-        self.assertIn("XML tags, which is the limit", self.refusal(self.write("a.vtu", "<VTKFile>" + "<a>" * 3_000_000)))
+        path = self.write("a.vtu", "<VTKFile>" + "<a>" * 3_000_000)
+        self.assertIn("XML tags, which is the limit", self.refusal(path))
 
 
 if __name__ == "__main__":

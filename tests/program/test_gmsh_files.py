@@ -13,12 +13,19 @@ def elements_on(dimension, entities):
 
 
 class GmshFiles(MeshTest):
+    @classmethod
+    def setUpClass(cls):
+        """Once only: Gmsh 4.8 crashes on pyramids when it is started a second time."""
+        gmsh.initialize(readConfigFiles=False)
+        cls.addClassCleanup(gmsh.finalize)
+        gmsh.option.setNumber("General.Terminal", 0)
+
     def setUp(self):
         """Three unit cubes in a column: hexahedra, tetrahedra with pyramids, and prisms."""
         super().setUp()
-        gmsh.initialize(readConfigFiles=False)
-        self.addCleanup(gmsh.finalize)
-        gmsh.option.setNumber("General.Terminal", 0)
+        gmsh.clear()
+        for option in ("SaveParametric", "PartitionCreateGhostCells", "SecondOrderIncomplete"):
+            gmsh.option.setNumber("Mesh." + option, 0)
         gmsh.open(str(self.write("column.geo", """
             Point(1) = {0, 0, 0, 1};
             line[] = Extrude {1, 0, 0} { Point{1}; Layers{2}; };

@@ -47,7 +47,8 @@ class MeshExport(MeshTest):
         self.assertEqual(labels_of(mesh)[1], {("floor", None): 1, ("rest", None): 8})
 
     def test_a_crack_stays_open(self):
-        text = (FIXTURES / "house_51.vtk").read_text().replace("POINTS 9", "POINTS 13").replace("\n4 5 6 7 8", "\n9 10 11 12 8")
+        text = (FIXTURES / "house_51.vtk").read_text().replace("POINTS 9", "POINTS 13")
+        text = text.replace("\n4 5 6 7 8", "\n9 10 11 12 8")
         cracked = self.write("a.vtk", text.replace("0.5 0.5 1.5", "0.5 0.5 1.5\n0 0 1\n1 0 1\n1 1 1\n0 1 1"))
         self.assertEqual(self.export(cracked)[0]["parts"], 1)
         self.assertEqual(self.export(cracked, "--set", "mesh.weld=false")[0]["parts"], 2)

@@ -73,7 +73,8 @@ class Output(MeshTest):
           boundary: [{where: z == 0, type: dirichlet}, {where: x == 0, type: robin, alpha: 3}, {type: neumann}]\n"""
         for mesh in (self.shuffled_house(), VORONOI):
             run, = self.solve(mesh + problem + "output: {matrix: true}")
-            matrix, rhs, stiffness = (scipy.io.mmread(self.output / f"{name}.mtx") for name in ("matrix", "rhs", "stiffness"))
+            matrix, rhs, stiffness = (scipy.io.mmread(self.output / f"{name}.mtx")
+                                      for name in ("matrix", "rhs", "stiffness"))
             u = point_array(self.read_with_vtk(self.output / "solution.vtu"), "u")
             np.testing.assert_allclose(scipy.sparse.linalg.spsolve(matrix.tocsc(), rhs), u, atol=1e-9)
             self.assertLess(abs(matrix - matrix.T).max(), 1e-13)

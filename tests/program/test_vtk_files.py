@@ -79,7 +79,7 @@ class VtkFiles(MeshTest):
         text, inline, appended = range(3)
         self.check_house(self.save(grid, "a.vtu", DataMode=text))
         for (mode, base64), codec, (order, header) in itertools.product(
-                [(inline, True), (appended, True), (appended, False)], range(4), [(0, 32), (1, 64), (0, 64)]):
+                [(inline, True), (appended, True), (appended, False)], range(4), [(0, 32), (1, 64), (0, 64), (1, 32)]):
             with self.subTest(mode=mode, base64=base64, codec=codec, order=order, header=header):
                 self.check_house(self.save(grid, "a.vtu", DataMode=mode, EncodeAppendedData=base64, BlockSize=72,
                                            CompressorType=codec, ByteOrder=order, HeaderType=header))
@@ -91,11 +91,9 @@ class VtkFiles(MeshTest):
                                            FileVersion=version, FileType=file_type))
 
     def test_every_cell_type(self):
-        linear_and_quadratic = [(cell_type, None) for cell_type in (10, 12, 13, 14, 15, 16, 24, 25, 26, 27, 29, 37)]
+        linear_and_quadratic = [(cell_type, None) for cell_type in (10, 12, 13, 14, 15, 16, 24, 25, 26, 27)]
         for cell_type, order in linear_and_quadratic + [(cell_type, 3) for cell_type in (71, 72, 73, 78, 79, 80)]:
             grid = block_of(cell_type, order=order)
-            if grid.GetNumberOfCells() == 0:  # This version of VTK cannot make them.
-                continue
             with self.subTest(cell_type=cell_type):
                 mesh = self.describe(self.save(grid, "a.vtu"))
                 self.assertEqual(mesh["cells"], grid.GetNumberOfCells())

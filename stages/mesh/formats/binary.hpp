@@ -19,6 +19,8 @@ struct NumberType {
     std::size_t size; ///< In bytes: 1, 2, 4 or 8.
 
     bool is_real() const { return kind == Kind::real; }
+    /// What a number that was printed as text is in this type.
+    double rounded(double value) const { return is_real() && size == 4 ? static_cast<float>(value) : value; }
     /// The relative rounding that storing a coordinate has caused, beyond that of a double.
     double precision() const { return is_real() && size == 4 ? std::numeric_limits<float>::epsilon() / 2 : 0; }
 };

@@ -268,7 +268,7 @@ private:
             if constexpr (std::is_integral_v<T>) {
                 value = tokens_.integer();
             } else {
-                value = are_coordinates ? tokens_.coordinate() : tokens_.real();
+                value = are_coordinates ? type.rounded(tokens_.coordinate()) : tokens_.real();
             }
         }
         return values;

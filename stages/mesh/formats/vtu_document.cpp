@@ -135,6 +135,7 @@ template std::vector<std::int64_t> VtuDocument::values(pugi::xml_node, double*);
 
 template <class T>
 std::vector<T> VtuDocument::text_values(pugi::xml_node array, double* precision) const {
+    [[maybe_unused]] const NumberType type = type_of(array);
     std::vector<T> numbers;
     for (const pugi::xml_node text : array.children()) {
         if (text.type() != pugi::node_pcdata && text.type() != pugi::node_cdata) {
@@ -146,7 +147,7 @@ std::vector<T> VtuDocument::text_values(pugi::xml_node array, double* precision)
             if constexpr (std::is_integral_v<T>) {
                 numbers.push_back(tokens.integer());
             } else {
-                numbers.push_back(tokens.coordinate());
+                numbers.push_back(type.rounded(tokens.coordinate()));
             }
         }
         if (precision != nullptr) {

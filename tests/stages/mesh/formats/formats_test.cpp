@@ -141,6 +141,8 @@ TEST_CASE("the precision follows the type, or the digits that were printed") {
     CHECK(precision("1.5", "-0.00133333333e+03") / 5e-9 == doctest::Approx(1));
     CHECK(precision("1.5", "1.3333333333333333") == 0);
     CHECK(precision("double", "float") == 0x1p-24);
+    const std::string single = replaced(replaced(fixture_text("house.vtu"), "Float64", "Float32"), "1.5", "1.1");
+    CHECK(folder.read_with("a.vtu", single).points.z[PointId(8)] == double{1.1F});
 }
 
 TEST_CASE("faults are refused with the place and the cause") {
