@@ -12,6 +12,9 @@ struct MatrixFreeSolver : IterationOptions, AmgOptions {
 
     double coarse_weight = 3;
 
+    // The graph of cells is small next to the operator, so a stronger cycle pays for itself in iterations.
+    MatrixFreeSolver() : AmgOptions{.coarsening = "pmis", .interpolation = "mm_extended+e", .aggressive_levels = 0} {}
+
     static void describe(Options<MatrixFreeSolver>& options) {
         IterationOptions::describe(options);
         options

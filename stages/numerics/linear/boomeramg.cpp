@@ -23,8 +23,13 @@ struct HypreCode {
 
 constexpr std::array<HypreCode, 5> coarsening_codes{
     {{"hmis", 10}, {"pmis", 8}, {"falgout", 6}, {"cljp", 0}, {"ruge", 3}}};
-constexpr std::array<HypreCode, 5> interpolation_codes{
-    {{"extended+i", 6}, {"extended", 14}, {"standard", 8}, {"classical", 0}, {"direct", 3}}};
+constexpr std::array<HypreCode, 7> interpolation_codes{{{"extended+i", 6},
+                                                        {"extended", 14},
+                                                        {"mm_extended+i", 17},
+                                                        {"mm_extended+e", 18},
+                                                        {"standard", 8},
+                                                        {"classical", 0},
+                                                        {"direct", 3}}};
 // The l1 variants, which stay convergent across ranks. Each is symmetric, or has its transpose on the way up.
 constexpr std::array<HypreCode, 4> smoother_codes{
     {{"gauss_seidel", 13, 14}, {"symmetric_gauss_seidel", 8}, {"jacobi", 18}, {"chebyshev", 16}}};

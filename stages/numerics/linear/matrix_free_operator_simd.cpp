@@ -39,6 +39,7 @@ public:
         double* products = products_.data();
         const DofId* dofs = dofs_ + begin;
 
+        prefetch_unknowns(begin, count, in, out);
         for (std::size_t i = 0; i < count; ++i) {
             values[i] = in[dofs[i].value];
         }
@@ -65,6 +66,17 @@ private:
         Linear projection; ///< U
         Linear functional; ///< B U - sum of u_j w_j e_j, with its value divided by N
     };
+
+    /// Those of the next group. A line of the cache serves so many slots that a sample finds nearly all.
+    /// Inlined by force: GCC drops a call that does nothing but prefetch.
+    HWY_INLINE void prefetch_unknowns(Offset begin, std::size_t count, const double* in, const double* out) const {
+        constexpr std::size_t sample = 2;
+        const Offset end = std::min(begin + 2 * count, rows_.total());
+        for (Offset item = begin + count; item < end; item += sample) {
+            hwy::Prefetch(in + dofs_[item].value);
+            hwy::Prefetch(out + dofs_[item].value);
+        }
+    }
 
     Pack weight(CellId cell, Offset item) const {
         return OneWeightPerCell ? splat(factors_.cell_weight[cell]) : load(factors_.weight.data() + item);
@@ -106,6 +118,7 @@ private:
             for (const double* stream : {gx_, gy_, gz_, dx_, dy_, dz_}) {
                 hwy::Prefetch(stream + begin + i + ahead);
             }
+            hwy::Prefetch(dofs_ + begin + i + 3 * ahead);
             const Pack own = hn::MulAdd(weight(cell, begin + i), load(values + i) - splat(sums.projection.value),
                                         splat(sums.functional.value));
             store(dot_add(load(gx_, gy_, gz_, begin + i), flux, dot_add(load(dx_, dy_, dz_, begin + i), slope, own)),
