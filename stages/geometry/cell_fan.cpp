@@ -3,6 +3,9 @@
 #include "stages/numerics/bounding_box.hpp"
 
 namespace polyvem::geometry_stage {
+namespace {
+constexpr std::size_t usual_face_size = 8;
+} // namespace
 
 // A tetrahedron (0, a, b, c) with determinant d and s = a + b + c has the moments
 // d / 6,  d s / 24  and  d (a a' + b b' + c c' + s s') / 120.
@@ -11,10 +14,11 @@ void CellFan::spread(CellId cell) {
     const std::span<const VertexId> vertices = topology_.cell_to_vertices[cell];
     const std::size_t corners = topology_.corner_to_slot.rows.size_of(cell);
     point_count_ = vertices.size();
-    if (tetrahedra_.size() < corners) {
+    if (tetrahedra_.size() < corners + usual_face_size) {
         points_.resize(2 * corners);
-        outer_points_.resize(2 * corners);
+        rings_.fill(std::vector<double>(2 * corners));
         triangles_at_.resize(2 * corners);
+        triangles_of_face_.resize(2 * corners);
         weights_.resize(2 * corners);
         tetrahedra_.resize(2 * corners);
         determinants_.resize(2 * corners);
@@ -58,19 +62,26 @@ Slot CellFan::list_triangles(CellId cell) {
     const std::span<const FaceId> faces = topology_.cell_to_faces[cell];
     const std::span<const std::int8_t> outward = topology_.outward[cell];
     const Rows<FaceId>& face_rows = topology_.face_to_vertices.rows;
-    std::fill_n(triangles_at_.begin(), point_count_, 0);
-    const Slot* slots = topology_.corner_to_slot[cell].data();
+    const std::span<const Slot> corners = topology_.corner_to_slot[cell];
+    // A fill of fixed length has no loop to mispredict; the next face overwrites what is too much.
+    std::uint32_t* of_face = triangles_of_face_.data();
     for (const FaceId face : faces) {
         const auto size = static_cast<std::uint32_t>(face_rows.size_of(face));
-        for (std::uint32_t i = 0; i < size; ++i) {
-            triangles_at_[*slots++] += size - 2;
+        std::fill_n(of_face, usual_face_size, size - 2);
+        if (size > usual_face_size) {
+            std::fill_n(of_face, size, size - 2);
         }
+        of_face += size;
+    }
+    std::fill_n(triangles_at_.begin(), point_count_, 0);
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+        triangles_at_[corners[i]] += triangles_of_face_[i];
     }
     const std::uint32_t* counts = triangles_at_.data();
     const auto apex = static_cast<Slot>(std::max_element(counts, counts + point_count_) - counts);
 
     std::size_t count = 0;
-    slots = topology_.corner_to_slot[cell].data();
+    const Slot* slots = corners.data();
     for (std::size_t f = 0; f < faces.size(); ++f) {
         const std::size_t size = face_rows.size_of(faces[f]);
         const std::size_t turn = outward[f] > 0 ? 0 : 1;
@@ -123,36 +134,33 @@ void CellFan::drop_flat_tetrahedra() {
     lies_inside_ = least >= -negligible_;
 }
 
-/// Two points are no further apart than the sum of their distances from the middle. So one long chord rules out all
-/// but a few points as the ends of a longer one.
+/// All pairs, two at a time: round a ring of the points, each meets the half that follows it. Every loop has the same
+/// length, so none is mispredicted.
 void CellFan::find_diameter() {
-    const BoundingBox box = BoundingBox::of(points());
-    const Vec3 middle = 0.5 * (box.lower + box.upper);
-    std::size_t farthest = 0;
-    double reach = 0;
-    for (std::size_t i = 0; i < point_count_; ++i) {
-        weights_[i] = squared_norm(points_[i] - middle);
-        farthest = weights_[i] > reach ? i : farthest;
-        reach = std::max(reach, weights_[i]);
-    }
-    double longest = 0;
-    for (const Vec3& point : points()) {
-        longest = std::max(longest, squared_norm(point - points_[farthest]));
-    }
-    // One end of a longer chord is further than half of this one from the middle.
-    std::size_t outer_count = 0;
-    for (std::size_t i = 0; i < point_count_; ++i) {
-        outer_points_[outer_count] = points_[i];
-        outer_count += 4 * weights_[i] > longest && i != farthest ? 1 : 0;
-    }
-    for (std::size_t i = 0; i < outer_count; ++i) {
-        double from_here = 0;
-        for (const Vec3& point : points()) {
-            from_here = std::max(from_here, squared_norm(point - outer_points_[i]));
+    using Pair = double __attribute__((vector_size(2 * sizeof(double))));
+    const std::size_t count = point_count_;
+    for (std::size_t i = 0; i < count; ++i) {
+        for (int axis = 0; axis < 3; ++axis) {
+            rings_[axis][i] = rings_[axis][i + count] = points_[i][axis];
         }
-        longest = std::max(longest, from_here);
     }
-    diameter_ = std::sqrt(longest);
+    const auto pair_at = [&](int axis, std::size_t i) { return Pair{rings_[axis][i], rings_[axis][i + 1]}; };
+    Pair longest{};
+    for (std::size_t i = 0; i < count; i += 2) {
+        const Pair from_x = pair_at(0, i);
+        const Pair from_y = pair_at(1, i);
+        const Pair from_z = pair_at(2, i);
+        Pair from_here{};
+        for (std::size_t j = i + 1; j <= i + count / 2; ++j) {
+            const Pair x = pair_at(0, j) - from_x;
+            const Pair y = pair_at(1, j) - from_y;
+            const Pair z = pair_at(2, j) - from_z;
+            const Pair squared = x * x + y * y + z * z;
+            from_here = squared > from_here ? squared : from_here;
+        }
+        longest = from_here > longest ? from_here : longest;
+    }
+    diameter_ = std::sqrt(std::max(longest[0], longest[1]));
 }
 
 } // namespace polyvem::geometry_stage

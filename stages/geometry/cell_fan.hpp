@@ -56,9 +56,10 @@ private:
     std::size_t point_count_ = 0;
     std::size_t tetrahedron_count_ = 0;
     std::vector<Vec3> points_;
-    std::vector<std::uint32_t> triangles_at_; ///< By vertex: the triangles of the faces that it is in.
-    std::vector<double> weights_;             ///< By vertex.
-    std::vector<Vec3> outer_points_;
+    std::vector<std::uint32_t> triangles_at_;      ///< By vertex: the triangles of the faces that it is in.
+    std::vector<double> weights_;                  ///< By vertex.
+    std::vector<std::uint32_t> triangles_of_face_; ///< By corner.
+    std::array<std::vector<double>, 3> rings_;     ///< By axis: the points, twice over.
     std::vector<Tetrahedron> tetrahedra_;
     std::vector<double> determinants_; ///< By tetrahedron.
 };

@@ -60,7 +60,8 @@ void measure_cells(const Topology& topology, CellGeometry& cells, CellTetrahedra
     Array<Offset> extra_counts(count + 1);
     std::vector<RareFindings> findings(block_count(count, default_block));
 
-    tetrahedra.corners = fill_rows<Tetrahedron>(topology.cells(), [&](IdRange<CellId> block, auto& rows) {
+    const std::size_t triangles = topology.corner_to_slot.values.size() - 2 * topology.cell_to_faces.values.size();
+    tetrahedra.corners = fill_rows<Tetrahedron>(topology.cells(), triangles, [&](IdRange<CellId> block, auto& rows) {
         RareFindings& found = findings[block.first() / default_block];
         CellFan fan(topology);
         NonConvexCutter cutter;
@@ -78,6 +79,7 @@ void measure_cells(const Topology& topology, CellGeometry& cells, CellTetrahedra
                 rows.add_row(fan.tetrahedra());
             } else if (cutter.cut(topology, cell, fan)) {
                 rows.add_row(cutter.tetrahedra());
+                store_measures(cell, fan.origin(), cutter.moments(), fan.diameter(), cells);
                 extra_counts[cell.index()] = cutter.extra_points().size();
                 for (const Vec3& point : cutter.extra_points()) {
                     found.extra_points.push_back(fan.origin() + point);

@@ -19,6 +19,23 @@ bool NonConvexCutter::cut(const Topology& topology, CellId cell, const CellFan& 
            cut_into_convex_pieces();
 }
 
+Moments NonConvexCutter::moments() const {
+    Moments total{};
+    for (const Tetrahedron& corners : tetrahedra_) {
+        const double volume = determinant(corners) / 6;
+        Vec3 sum{};
+        SymmetricTensor squares{};
+        for (const Slot corner : corners) {
+            sum += points_[corner];
+            squares += SymmetricTensor::outer(points_[corner]);
+        }
+        total.volume += volume;
+        total.first += (volume / 4) * sum;
+        total.second += (volume / 20) * (squares + SymmetricTensor::outer(sum));
+    }
+    return total;
+}
+
 void NonConvexCutter::triangulate_surface(const Topology& topology, CellId cell) {
     surface_.clear();
     candidates_.clear();

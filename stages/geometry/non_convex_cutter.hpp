@@ -17,6 +17,9 @@ public:
     /// Relative to the fan's origin.
     std::span<const Vec3> extra_points() const { return std::span(points_).subspan(vertex_count_); }
 
+    /// Of the tetrahedra, about the fan's origin. They differ from the fan's as far as faces are not quite flat.
+    Moments moments() const;
+
 private:
     /// A part of a triangle of the surface.
     struct Fragment {

@@ -3,6 +3,7 @@
 #include "framework/world/ragged.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <vector>
 
 namespace polyvem {
@@ -44,21 +45,35 @@ private:
 };
 
 /// A ragged column whose sizes are known only once its values are. `fill(block, writer)` is called in parallel and
-/// writes one row for each id of the block. The ids start at 0.
+/// writes one row for each id of the block. The ids start at 0. `likely_most` values wait in one array, whose huge
+/// pages are far cheaper to touch than the heap's; only as much of it is touched as is needed.
 template <class T, class EntityId, class Fill>
-Ragged<EntityId, T> fill_rows(IdRange<EntityId> ids, const Fill& fill) {
+Ragged<EntityId, T> fill_rows(IdRange<EntityId> ids, std::size_t likely_most, const Fill& fill) {
+    struct Written {
+        T* values = nullptr;
+        Array<T> overflow;
+    };
     Array<Offset> offsets(ids.size() + 1);
-    std::vector<std::vector<T>> blocks(block_count(ids.size(), default_block));
+    Array<T> waiting(likely_most);
+    std::atomic<std::size_t> taken = 0;
+    std::vector<Written> blocks(block_count(ids.size(), default_block));
     for_each_block(ids, [&](IdRange<EntityId> block) {
         RowWriter<T> writer(offsets.data() + block.first());
         fill(block, writer);
-        blocks[block.first() / default_block].assign(writer.values().begin(), writer.values().end());
+        const std::span<const T> values = writer.values();
+        const std::size_t start = taken.fetch_add(values.size());
+        Written& written = blocks[block.first() / default_block];
+        if (start + values.size() > waiting.size()) {
+            written.overflow = Array<T>(values.size());
+        }
+        written.values = written.overflow.data() != nullptr ? written.overflow.data() : waiting.data() + start;
+        std::copy(values.begin(), values.end(), written.values);
     });
     offsets[ids.size()] = 0;
     Array<T> values(exclusive_scan(offsets));
     for_each_block(ids, [&](IdRange<EntityId> block) {
-        const std::vector<T> written = std::move(blocks[block.first() / default_block]);
-        std::copy(written.begin(), written.end(), values.data() + offsets[block.first()]);
+        std::copy_n(blocks[block.first() / default_block].values, offsets[block.last()] - offsets[block.first()],
+                    values.data() + offsets[block.first()]);
     });
     return {Rows<EntityId>(std::move(offsets)), std::move(values)};
 }

@@ -1,5 +1,6 @@
 #include "stages/topology/collapse.hpp"
 
+#include "framework/parallel/grouping.hpp"
 #include "stages/topology/pieces.hpp"
 
 namespace polyvem::topology_stage {
@@ -39,10 +40,9 @@ Pieces<PolygonId> simple_loops_of(const Ragged<PolygonId, PointId>& polygons) {
                                    });
 }
 
-template <class PolygonId>
-bool any_collapsed(const Ragged<PolygonId, PointId>& polygons, IdRange<PolygonId> ids) {
-    for (const PolygonId polygon : ids) {
-        if (is_collapsed(polygons[polygon])) {
+bool has_collapsed_side(const Mesh& mesh, ElementId element) {
+    for (const SideId side : sides_of(mesh, element)) {
+        if (is_collapsed(mesh.side_to_points[side])) {
             return true;
         }
     }
@@ -51,11 +51,11 @@ bool any_collapsed(const Ragged<PolygonId, PointId>& polygons, IdRange<PolygonId
 
 } // namespace
 
-std::size_t drop_repeated_points(Mesh& mesh) {
-    const std::size_t collapsed = reduce(mesh.element_to_sides.ids(), std::size_t{0}, [&](ElementId element) {
-        return any_collapsed(mesh.side_to_points, sides_of(mesh, element)) ? 1U : 0U;
-    });
-    if (collapsed > 0) {
+Array<ElementId> drop_repeated_points(Mesh& mesh) {
+    Column<ElementId, bool> has_repeats(mesh.element_to_sides.size());
+    for_each(has_repeats.ids(), [&](ElementId id) { has_repeats[id] = has_collapsed_side(mesh, id); });
+    Array<ElementId> collapsed = select(has_repeats.ids(), [&](ElementId element) { return has_repeats[element]; });
+    if (!collapsed.empty()) {
         replace_sides(mesh, simple_loops_of(mesh.side_to_points));
     }
     replace_facets(mesh, simple_loops_of(mesh.facet_to_points));

@@ -6,6 +6,8 @@
 #include "stages/topology/slots.hpp"
 #include "stages/topology/warped_faces.hpp"
 
+#include <cstring>
+
 namespace polyvem::topology_stage {
 namespace {
 
@@ -52,6 +54,21 @@ FaceStarts count_faces(const Mesh& mesh, const Twins& twins) {
     return starts;
 }
 
+std::vector<std::pair<SideId, ElementId>> sides_that_make_faces(const Mesh& mesh, const Twins& twins,
+                                                                IdRange<ElementId> elements) {
+    const std::span<const Offset> first_side = mesh.element_to_sides.offsets();
+    std::vector<std::pair<SideId, ElementId>> found(first_side[elements.last()] - first_side[elements.first()]);
+    std::size_t count = 0;
+    for (const ElementId element : elements) {
+        for (const SideId side : sides_of(mesh, element)) {
+            found[count] = {side, element};
+            count += makes_face(twins, side) ? 1 : 0;
+        }
+    }
+    found.resize(count);
+    return found;
+}
+
 /// Everything about faces but their neighbours. A cell's faces keep the order, and the positions, of its sides.
 void make_faces(const Mesh& mesh, const Twins& twins, Topology& topology) {
     const FaceStarts starts = count_faces(mesh, twins);
@@ -65,21 +82,22 @@ void make_faces(const Mesh& mesh, const Twins& twins, Topology& topology) {
     for_each_block(mesh.element_to_sides.ids(), [&](IdRange<ElementId> elements) {
         FaceId face(starts.face[elements.first() / default_block]);
         Offset corner = starts.corner[elements.first() / default_block];
-        for (const ElementId element : elements) {
-            for (const SideId side : sides_of(mesh, element)) {
-                if (!makes_face(twins, side)) {
-                    continue;
-                }
-                offsets[face.index()] = corner;
-                for (const PointId point : mesh.side_to_points[side]) {
-                    vertices[corner++] = VertexId(point.value);
-                }
-                topology.owner[face] = CellId(element.value);
-                topology.neighbour[face] = CellId::none();
-                side_to_face[side.index()] = face;
-                side_to_face[(twins[side] == SideId::none() ? side : twins[side]).index()] = face;
-                ++face.value;
+        const Offset end = starts.corner[elements.first() / default_block + 1];
+        for (const auto& [side, element] : sides_that_make_faces(mesh, twins, elements)) {
+            const Loop loop = mesh.side_to_points[side];
+            // A copy of fixed size has no loop to mispredict; the next face overwrites what is too much.
+            constexpr std::size_t chunk = 8;
+            if (loop.size() <= chunk && corner + chunk <= end) {
+                std::memcpy(static_cast<void*>(&vertices[corner]), loop.data(), chunk * sizeof(PointId));
+            } else {
+                std::memcpy(static_cast<void*>(&vertices[corner]), loop.data(), loop.size_bytes());
             }
+            offsets[face.index()] = std::exchange(corner, corner + loop.size());
+            topology.owner[face] = CellId(element.value);
+            topology.neighbour[face] = CellId::none();
+            side_to_face[side.index()] = face;
+            side_to_face[(twins[side] == SideId::none() ? side : twins[side]).index()] = face;
+            ++face.value;
         }
     });
     offsets[face_count] = vertices.size();

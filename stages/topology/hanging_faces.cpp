@@ -106,7 +106,8 @@ private:
             const auto edge = std::lower_bound(outline_.begin(), outline_.end(), std::pair(point, PointId(0)));
             const double near = std::min(tolerance, sizes_.leeway(point));
             return (edge != outline_.end() && edge->first == point) ||
-                   (shape_.covers(mesh_.points[point], near) && shape_.distance_to(mesh_.points[point]) <= near);
+                   (shape_.covers(mesh_.points[point], near) &&
+                    std::abs(shape_.height_of(mesh_.points[point])) <= near);
         };
         for (const SideId side : candidates_) {
             const Loop loop = mesh_.side_to_points[side];
@@ -138,12 +139,13 @@ std::size_t subdivide_covered_sides(Mesh& mesh, const Twins& twins, const PointS
     const HalfEdges edges(mesh, unmatched_sides(twins));
     const PointTree tree = tree_of_inner_points(patches);
     const IdRange<BoundaryFaceId> places(patches.size());
-    const auto covers = fill_rows<SideId>(places, [&](IdRange<BoundaryFaceId> block, RowWriter<SideId>& rows) {
-        CoverSearch search(mesh, sizes, patches, edges, tree);
-        for (const BoundaryFaceId place : block) {
-            rows.add_row(search.search(patches[place.index()]));
-        }
-    });
+    const auto covers =
+        fill_rows<SideId>(places, patches.size(), [&](IdRange<BoundaryFaceId> block, RowWriter<SideId>& rows) {
+            CoverSearch search(mesh, sizes, patches, edges, tree);
+            for (const BoundaryFaceId place : block) {
+                rows.add_row(search.search(patches[place.index()]));
+            }
+        });
     if (covers.values.empty()) {
         return 0;
     }

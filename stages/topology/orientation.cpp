@@ -115,25 +115,13 @@ private:
         }
     }
 
-    /// Each side is a fan about its vertex mean, which favours neither diagonal of a warped one.
     Measures measure() {
         const Vec3 origin = mesh_.points[loop(0)[0]];
         Measures sum{};
         for (std::uint32_t side = 0; side < links_.size(); ++side) {
-            const Loop points = loop(side);
-            const Vec3 first = mesh_.points[points[0]];
-            Vec3 previous = mesh_.points[points[1]] - first;
-            Vec3 middle = previous;
-            Vec3 area{};
-            for (const PointId point : points.subspan(2)) {
-                const Vec3 next = mesh_.points[point] - first;
-                area += cross(previous, next);
-                middle += next;
-                previous = next;
-            }
-            const double cone = dot(area, first - origin + middle / static_cast<double>(points.size())) / 6;
-            sum.volume += resolve(side).turned ? -cone : cone;
-            sum.area += (std::abs(area.x) + std::abs(area.y) + std::abs(area.z)) / 2;
+            const Cone cone = cone_over(mesh_, SideId(sides_.first() + side), origin);
+            sum.volume += resolve(side).turned ? -cone.volume : cone.volume;
+            sum.area += std::abs(cone.base.x) + std::abs(cone.base.y) + std::abs(cone.base.z);
         }
         return sum;
     }

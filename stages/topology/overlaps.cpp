@@ -15,11 +15,16 @@ PointTree tree_of_probes(const Mesh& mesh, const Array<Patch>& patches) {
     const Rows<BoundaryFaceId> rows(IdRange<BoundaryFaceId>(patches.size()),
                                     [&](BoundaryFaceId place) { return loop_at(place).size(); });
     Array<PointTree::Entry> probes(rows.total());
-    for_each(rows.ids(), [&](BoundaryFaceId place) {
-        Offset next = rows.first(place);
-        for (const PointId point : loop_at(place)) {
-            const Vec3 corner = mesh.points[point];
-            probes[next++] = {corner + 0.11 * (patches[place.index()].inner - corner), place.value};
+    for_each_block(rows.ids(), [&](IdRange<BoundaryFaceId> block) {
+        PatchShape shape;
+        for (const BoundaryFaceId place : block) {
+            const Patch& patch = patches[place.index()];
+            shape.set(mesh, patch);
+            Offset next = rows.first(place);
+            for (const PointId point : loop_at(place)) {
+                const Vec3 probe = mesh.points[point] + 0.11 * (patch.inner - mesh.points[point]);
+                probes[next++] = {probe - shape.height_of(probe) * patch.normal, place.value};
+            }
         }
     });
     return PointTree(std::move(probes));
@@ -27,12 +32,17 @@ PointTree tree_of_probes(const Mesh& mesh, const Array<Patch>& patches) {
 
 /// The two sides of a curved interface that does not match are a little apart; those of a thin plate are not in touch.
 bool are_in_touch(const Mesh& mesh, const Patch& a, const Patch& b, double gap) {
-    const auto depth = [&](const Patch& patch) {
-        return std::abs(dot(centre_of(mesh, patch.element) - patch.inner, patch.normal));
+    const auto thickness = [&](const Patch& patch) {
+        const Vec3 origin = mesh.points[mesh.side_to_points[patch.side][0]];
+        double volume = 0;
+        for (const SideId side : sides_of(mesh, patch.element)) {
+            volume += cone_over(mesh, side, origin).volume;
+        }
+        return volume / patch.area;
     };
     const double near = 0.03 * std::max(a.size, b.size) + a.warp + b.warp;
     return gap <= near && std::abs(dot(b.inner - a.inner, a.normal)) <= near &&
-           gap <= 0.5 * std::min(depth(a), depth(b));
+           gap <= 0.4 * std::min(thickness(a), thickness(b));
 }
 
 } // namespace
@@ -56,7 +66,7 @@ std::size_t warn_of_overlaps(const Mesh& mesh, const Array<Patch>& patches) {
                     shape.set(mesh, patch);
                 }
                 if (shape.covers(probe.position, 1e-3 * std::min(patch.area / patch.size, other.area / other.size)) &&
-                    are_in_touch(mesh, patch, other, shape.distance_to(probe.position))) {
+                    are_in_touch(mesh, patch, other, std::abs(shape.height_of(probe.position)))) {
                     keep_best(against[place].value, probe.item, std::less<>());
                     keep_best(against[BoundaryFaceId(probe.item)].value, place.value, std::less<>());
                 }

@@ -71,7 +71,7 @@ bool PatchShape::covers(const Vec3& point, double margin) const {
            (margin == 0 || distance_to_outline(corners_, normal_, point) > margin);
 }
 
-double PatchShape::distance_to(const Vec3& point) const {
+double PatchShape::height_of(const Vec3& point) const {
     Vec3 gap = point - middle_;
     if (corners_.size() == 4) {
         // Newton's method for the (u, v) at which middle + u a + v b + u v twist lies under the point.
@@ -85,14 +85,14 @@ double PatchShape::distance_to(const Vec3& point) const {
             const Vec3 along_v = b + u * twist;
             const double jacobian = dot(cross(along_u, along_v), normal_);
             if (!(jacobian > 0)) {
-                return std::abs(dot(point - middle_, normal_));
+                return dot(point - middle_, normal_);
             }
             u += dot(cross(gap, along_v), normal_) / jacobian;
             v += dot(cross(along_u, gap), normal_) / jacobian;
             gap = point - middle_ - (u * a + v * b + u * v * twist);
         }
     }
-    return std::abs(dot(gap, normal_));
+    return dot(gap, normal_);
 }
 
 } // namespace polyvem::topology_stage

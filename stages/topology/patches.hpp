@@ -29,9 +29,8 @@ public:
     /// Whether the point, seen along the normal, is inside and further than `margin` from the edges.
     bool covers(const Vec3& point, double margin = 0) const;
 
-    /// The distance of the point along the normal: from the bilinear surface of a quadrilateral, otherwise from the
-    /// mean plane.
-    double distance_to(const Vec3& point) const;
+    /// Along the normal: above the bilinear surface of a quadrilateral, otherwise above the mean plane.
+    double height_of(const Vec3& point) const;
 
 private:
     Vec3 normal_{};

@@ -50,12 +50,25 @@ private:
     /// follows is slow in a poor order.
     void tidy() {
         sizes_.reset();
-        repairs_.collapsed_cells += drop_repeated_points(mesh_);
+        count_collapsed(drop_repeated_points(mesh_));
         if (is_poorly_ordered(mesh_)) {
             renumber_along_curve(mesh_);
             repairs_.renumbered = true;
         }
         orient_and_match();
+    }
+
+    /// An element may collapse both before welding and after it.
+    void count_collapsed(const Array<ElementId>& elements) {
+        const auto known = [&](ElementId element) {
+            return std::binary_search(collapsed_.begin(), collapsed_.end(), user_number(mesh_, element));
+        };
+        repairs_.collapsed_cells += elements.size() - std::count_if(elements.begin(), elements.end(), known);
+        collapsed_.clear();
+        for (const ElementId element : elements) {
+            collapsed_.push_back(user_number(mesh_, element));
+        }
+        std::sort(collapsed_.begin(), collapsed_.end());
     }
 
     void orient_and_match() {
@@ -99,6 +112,7 @@ private:
     Mesh mesh_;
     Twins twins_;
     Array<ElementId> open_;
+    std::vector<std::int64_t> collapsed_; ///< The user's numbers, sorted.
     std::optional<PointSizes> sizes_;
     Repairs& repairs_;
 };

@@ -66,6 +66,27 @@ inline std::span<const Vec3> positions_of(const Mesh& mesh, Loop loop, std::vect
     return {scratch.data(), loop.size()};
 }
 
+struct Cone {
+    Vec3 base; ///< The area vector.
+    double volume;
+};
+
+/// The side counts as a fan about its vertex mean, which favours neither diagonal of a warped one.
+inline Cone cone_over(const Mesh& mesh, SideId side, const Vec3& apex) {
+    const Loop points = mesh.side_to_points[side];
+    const Vec3 first = mesh.points[points[0]];
+    Vec3 previous = mesh.points[points[1]] - first;
+    Vec3 sum = previous;
+    Vec3 base{};
+    for (const PointId point : points.subspan(2)) {
+        const Vec3 next = mesh.points[point] - first;
+        base += cross(previous, next);
+        sum += next;
+        previous = next;
+    }
+    return {0.5 * base, dot(base, first - apex + sum / static_cast<double>(points.size())) * (1.0 / 6)};
+}
+
 inline std::int64_t user_number(const Mesh& mesh, PointId point) {
     return mesh.point_number.empty() ? point.value : mesh.point_number[point];
 }

@@ -64,8 +64,10 @@ bool has_its_volume(const World& world, CellId cell) {
         enclosed += *outward++ * faces.area[face] * dot(faces.normal[face], faces.centroid[face] - at(0)) / 3;
         area += faces.area[face];
     }
-    const double allowed = 1e-8 * cells.volume[cell] + rounding_at(at(0)) * area;
-    return std::abs(filled - cells.volume[cell]) <= allowed && std::abs(enclosed - cells.volume[cell]) <= allowed;
+    const double rounding = 1e-10 * cells.volume[cell] + rounding_at(at(0)) * area;
+    const double unevenness = 1e-8 * cells.diameter[cell] * area; // Of faces that count as flat.
+    return std::abs(filled - cells.volume[cell]) <= rounding &&
+           std::abs(enclosed - cells.volume[cell]) <= rounding + unevenness;
 }
 
 World measured_world(const Sketch& sketch) {
