@@ -25,14 +25,17 @@ Bar memory_bar(const Node& stage) {
     return {bytes, bytes > 0 ? format_bytes(bytes) : ""};
 }
 
-/// Whether a stage has at least 2% of the longest bar in some run.
+/// Whether one of a stage's bars has at least 2% of the longest.
 bool is_notable(const std::string& name, const std::vector<const Run*>& runs, Bar (*bar_of)(const Node&)) {
-    return std::any_of(runs.begin(), runs.end(), [&](const Run* run) {
-        const std::vector<Node>& stages = (*run)["stages"].children();
-        const double length = bar_of(member((*run)["stages"], name)).length;
-        return length > 0 && std::all_of(stages.begin(), stages.end(),
-                                         [&](const Node& other) { return length >= 0.02 * bar_of(other).length; });
-    });
+    double own = 0;
+    double longest = 0;
+    for (const Run* run : runs) {
+        own = std::max(own, bar_of(member((*run)["stages"], name)).length);
+        for (const Node& stage : (*run)["stages"].children()) {
+            longest = std::max(longest, bar_of(stage).length);
+        }
+    }
+    return own >= 0.02 * longest;
 }
 
 Plot bars_by_stage(const Study& study, const std::vector<const Run*>& runs, std::string caption) {

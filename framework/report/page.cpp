@@ -33,9 +33,9 @@ svg, img { max-width: 100%; height: auto; }
 .picture img, .picture svg { display: block; margin: 0 auto 6px; max-height: 480px; }
 .scroll { overflow-x: auto; }
 .scroll + .scroll { margin-top: 14px; }
-table { margin: 0 auto; border-collapse: collapse; border-block: 1.5px solid #222; font-size: 14px;
+table { margin: 0 auto; border-collapse: collapse; border-block: 1.5px solid #222; font-size: 13.5px;
         font-variant-numeric: tabular-nums lining-nums; }
-th, td { padding: 2px 9px; text-align: right; white-space: nowrap; }
+th, td { padding: 2px 7px; text-align: right; white-space: nowrap; }
 th { padding-block: 5px; border-bottom: 1px solid #222; font-weight: normal; }
 .text { text-align: left; }
 sup { font-size: 72%; line-height: 0; }

@@ -32,8 +32,10 @@ std::vector<NamedTable> main_tables(const Study& study) {
 
 std::string tables_as_text(const Study& study) {
     std::string text;
-    for (const NamedTable& named : main_tables(study)) {
-        text += '\n' + named.table.text();
+    for (const auto& [name, table] : main_tables(study)) {
+        for (const Table& part : name == "figures" ? further_tables(study) : std::vector{table}) {
+            text += '\n' + part.text();
+        }
     }
     return text;
 }

@@ -155,7 +155,9 @@ std::string report_page(const Study& study) {
     page.add(item_table(study, "The solution at the probes", "probes"));
 
     page.begin_section("Further figures");
-    page.add(figure_table(study, "Figures of optional stages", further_figures(study)));
+    for (const Table& table : further_tables(study)) {
+        page.add(table);
+    }
     page.add(figure_plots(study));
 
     page.begin_section("Fluxes");
@@ -178,7 +180,7 @@ std::string report_page(const Study& study) {
     page.add(figure_table(study, "Size and quality of the mesh", main_mesh_figures(study)));
     page.add(quality_plots(study));
     page.add_folded(
-        figure_table(study, "Worst cells, repairs and labels", figures_below(study, {"quality", "labels"})));
+        long_figure_table(study, "Worst cells, repairs and labels", figures_below(study, {"quality", "labels"})));
 
     page.begin_section("Setup");
     page.add(machine_table(study));

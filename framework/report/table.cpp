@@ -151,7 +151,7 @@ std::string Table::text() const {
     for (const std::vector<std::size_t>& shown : wrapped_columns(*this, terminal_width)) {
         parts.push_back(text_of_columns(*this, shown, widths));
     }
-    std::string text = title + '\n' + join(parts, "\n");
+    std::string text = on_one_line(title) + '\n' + join(parts, "\n");
     for (const std::string& note : notes) {
         text += "  " + on_one_line(note) + '\n';
     }
@@ -182,8 +182,8 @@ std::string Table::latex() const {
         alignment += column.is_text ? 'l' : 'r';
         fields.push_back(first_given(column.latex, latex_escaped(column.heading)));
     }
-    std::string text =
-        fmt::format("% {}. Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{}}}\n\\toprule\n", title, alignment);
+    std::string text = fmt::format("% {}. Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{}}}\n\\toprule\n",
+                                   on_one_line(title), alignment);
     text += join(fields, " & ") + " \\\\\n";
     for (const TableRow& row : rows) {
         fields.clear();

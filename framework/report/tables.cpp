@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace polyvem::report {
 namespace {
@@ -169,12 +170,29 @@ std::vector<std::string> further_figures(const Study& study) {
         "files", "inputs", "mesh", "quality", "labels", "dofs", "matrix", "solve", "errors", "boundary", "regions",
         "fluxes", "balance", "probes", "picture", "parallel"};
     // clang-format on
-    return figure_keys(study, [&](const std::string& key) {
+    const auto is_unknown = [&](const std::string& key) {
         return std::find(std::begin(known), std::end(known), key) == std::end(known);
-    });
+    };
+    std::vector<std::string> keys = figure_keys(study, is_unknown);
+    std::erase_if(keys, [](const std::string& key) { return key.ends_with(".use"); });
+    return keys;
 }
 
-Table figure_table(const Study& study, std::string title, const std::vector<std::string>& keys) {
+std::vector<Table> further_tables(const Study& study) {
+    std::map<std::string, std::vector<std::string>> keys_by_section;
+    for (const std::string& key : further_figures(study)) {
+        const std::size_t dot = key.find('.');
+        keys_by_section[dot == std::string::npos ? "Further figures" : key.substr(0, dot)].push_back(key);
+    }
+    std::vector<Table> tables;
+    tables.reserve(keys_by_section.size());
+    for (const auto& [section, keys] : keys_by_section) {
+        tables.push_back(figure_table(study, section, keys));
+    }
+    return tables;
+}
+
+Table long_figure_table(const Study& study, std::string title, const std::vector<std::string>& keys) {
     Table table = table_across_runs(study, std::move(title), "figure");
     for (const std::string& key : keys) {
         add_row_across(table, study, key, [&](const Run& run) { return cell_of(run[key]); });

@@ -26,8 +26,14 @@ std::vector<std::string> figures_below(const Study& study, const std::vector<std
 /// The dotted keys of the figures that no other table knows: those of optional stages and of plugins.
 std::vector<std::string> further_figures(const Study& study);
 
-/// Figures down, runs across.
+/// The rows of the summary, with these figures as columns.
 Table figure_table(const Study& study, std::string title, const std::vector<std::string>& keys);
+
+/// Those of `further_figures`, in one table for each stage.
+std::vector<Table> further_tables(const Study& study);
+
+/// For many figures: they run down, and the runs across.
+Table long_figure_table(const Study& study, std::string title, const std::vector<std::string>& keys);
 
 /// A row for each item of a list of maps in each run, such as `fluxes`.
 Table item_table(const Study& study, std::string title, const std::string& key);

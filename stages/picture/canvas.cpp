@@ -19,7 +19,7 @@ double centre_of_sample(int sample) {
 /// A fraction from 0 to 1 as a whole number of so many bits.
 template <int Bits>
 std::uint64_t quantized(double fraction) {
-    return static_cast<std::int64_t>(std::clamp(fraction, 0.0, 1.0) * ((1 << Bits) - 1) + 0.5);
+    return static_cast<std::int64_t>(std::clamp(fraction * (1 << Bits), 0.0, (1 << Bits) - 1.0));
 }
 
 } // namespace

@@ -55,8 +55,8 @@ Drawing draw_colour_bar(const std::vector<std::string>& colours, double lowest, 
     Drawing drawing(2 * left + length, 32);
     const double step = length / colours.size();
     for (std::size_t index = 0; index < colours.size(); ++index) {
-        // Each reaches to the end and is covered by the next, so that no seam shows.
-        drawing.box({left + index * step, 1}, {length - index * step, 10}, colours[index]);
+        // Each reaches under the next, so that no seam shows.
+        drawing.box({left + index * step, 1}, {std::min(1.5 * step, length - index * step), 10}, colours[index]);
     }
     // Enough digits to tell the ends apart, and none that are only rounding.
     const double range = highest > lowest ? highest - lowest : std::max(std::abs(lowest), 1e-300);

@@ -59,8 +59,9 @@ TEST_CASE("derivatives are finite and right at awkward points") {
                           {"max(0, 1 - x^2)^1.5", 2, 0, 0},
                           {"x + sqrt(y)", 1, 1, 0},
                           {"floor(x)*x + (x > 1)", 2.5, 2, 0}};
-    for (const auto& [text, x, first, second] : cases) {
-        INFO(std::string(text), " at ", x);
+    for (const Case& one : cases) {
+        INFO(std::string(one.text), " at ", one.x);
+        const auto [text, x, first, second] = one;
         const Formula slope = Formula::parse(text).derivative(0);
         CHECK(slope(Vec3{x, 0, 0}) == doctest::Approx(first).epsilon(1e-14));
         CHECK(slope.derivative(0)(Vec3{x, 0, 0}) == doctest::Approx(second).epsilon(1e-14));

@@ -46,8 +46,9 @@ TEST_CASE("formulas mean what they do on paper") {
         {"1e200 * (x * 1e-300 * y) * 1e200", 6e100}};
     // clang-format on
     for (const auto& [text, expected] : cases) {
-        INFO(std::string(text), " ", formula_error(text));
-        CHECK(value_at_235(text) == doctest::Approx(expected).epsilon(1e-14));
+        const std::string formula = text;
+        INFO(formula);
+        CHECK(value_at_235(formula) == doctest::Approx(expected).epsilon(1e-14));
     }
 }
 
@@ -63,8 +64,9 @@ TEST_CASE("a bad formula is refused with its cause") {
         {"x ∞", "'∞'"}, {"x\xff", "UTF-8"}, {"x⁻", "not a number"}, {"1.2.3", "operator is missing"}};
     // clang-format on
     for (const auto& [text, cause] : cases) {
-        INFO(std::string(text), " gave ", formula_error(text));
-        CHECK(formula_error(text).find(cause) != std::string::npos);
+        const std::string message = formula_error(text);
+        INFO(message);
+        CHECK(message.find(cause) != std::string::npos);
     }
 }
 

@@ -124,6 +124,7 @@ TEST_CASE("figures of plugins and of ranks are shown") {
     }
     const Study study({job_of_runs(runs)});
     CHECK(further_figures(study) == Texts{"spectrum.condition"});
+    CHECK(column_texts(further_tables(study).at(0), "condition") == Texts{"4", "16"});
     CHECK(figure_plots(study).at(0).svg.find("slope −2.00") != std::string::npos);
     CHECK(column_texts(summary_table(study), "ranks") == Texts{"3", "3"});
     CHECK(column_texts(summary_table(study), "communication_seconds") == Texts{"0.500", "0.500"});

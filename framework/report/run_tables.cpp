@@ -33,7 +33,16 @@ SummaryColumn figure_column(TableColumn column, const std::string& key, fmt::for
     return {std::move(column), [=](const Entry& entry) { return formatted(entry.run.figure(key), format); }};
 }
 
-void add_setting_columns(const Study& study, std::vector<SummaryColumn>& columns) {
+/// A run that failed before it had a mesh still shows how many cells were asked for.
+TableCell cell_count(const Entry& entry) {
+    const Node& counted = entry.run["mesh.cells"];
+    return cell_of(counted.is_null() ? member(entry.run.settings, "mesh.cells") : counted);
+}
+
+/// Those that say which run a row is.
+std::vector<SummaryColumn> leading_columns(const Study& study) {
+    std::vector<SummaryColumn> columns;
+    columns.push_back({{"run"}, [](const Entry& entry) { return cell_of(entry.run.number); }});
     for (const std::string& key : study.keys()) {
         const auto cell = [key](const Entry& entry) {
             const std::string text = entry.run.setting(key);
@@ -43,6 +52,8 @@ void add_setting_columns(const Study& study, std::vector<SummaryColumn>& columns
             columns.push_back({{.heading = short_key(key), .name = key, .is_text = true}, cell});
         }
     }
+    columns.push_back({{"cells"}, cell_count});
+    return columns;
 }
 
 void add_error_columns(const Study& study, std::vector<SummaryColumn>& columns) {
@@ -63,20 +74,11 @@ void add_error_columns(const Study& study, std::vector<SummaryColumn>& columns) 
     }
 }
 
-/// A run that failed before it had a mesh still shows how many cells were asked for.
-TableCell cell_count(const Entry& entry) {
-    const Node& counted = entry.run["mesh.cells"];
-    return cell_of(counted.is_null() ? member(entry.run.settings, "mesh.cells") : counted);
-}
-
 std::vector<SummaryColumn> summary_columns(const Study& study) {
     const auto any_run = [&](const auto& holds) {
         return std::any_of(study.runs().begin(), study.runs().end(), holds);
     };
-    std::vector<SummaryColumn> columns;
-    columns.push_back({{"run"}, [](const Entry& entry) { return cell_of(entry.run.number); }});
-    add_setting_columns(study, columns);
-    columns.push_back({{"cells"}, cell_count});
+    std::vector<SummaryColumn> columns = leading_columns(study);
     columns.push_back(figure_column({"unknowns", "dofs"}, "dofs", "{:.0f}"));
     columns.push_back(figure_column({.heading = "h", .latex = "$h$"}, "mesh.h", "{:#.3g}"));
     add_error_columns(study, columns);
@@ -131,11 +133,8 @@ void drop_empty_columns(Table& table) {
     }
 }
 
-} // namespace
-
-Table summary_table(const Study& study) {
-    Table table{study.norms().empty() ? "Runs" : (study.has_refinement() ? "Errors and rates" : "Errors")};
-    const std::vector<SummaryColumn> columns = summary_columns(study);
+Table table_of_runs(const Study& study, std::string title, const std::vector<SummaryColumn>& columns) {
+    Table table{std::move(title)};
     for (const SummaryColumn& column : columns) {
         table.columns.push_back(column.column);
     }
@@ -143,6 +142,43 @@ Table summary_table(const Study& study) {
         add_curve_rows(table, columns, curve, study.has_refinement());
     }
     drop_empty_columns(table);
+    return table;
+}
+
+/// "smallest edge" for quality.smallest_edge.value
+std::string figure_heading(std::string key, const std::string& title) {
+    const std::string section = key.substr(0, key.find('.'));
+    const std::string implied[] = {title, "mesh", "quality", "solve", "balance", "parallel"};
+    if (section != key && std::find(std::begin(implied), std::end(implied), section) != std::end(implied)) {
+        key.erase(0, section.size() + 1);
+    }
+    key.resize(key.size() - (key.ends_with(".value") ? 6 : 0));
+    std::replace_if(
+        key.begin(), key.end(), [](char letter) { return letter == '_' || letter == '.'; }, ' ');
+    return key;
+}
+
+} // namespace
+
+Table figure_table(const Study& study, std::string title, const std::vector<std::string>& keys) {
+    if (keys.empty()) {
+        return {};
+    }
+    std::vector<SummaryColumn> columns = leading_columns(study);
+    for (const std::string& key : keys) {
+        if (key != "mesh.cells") {
+            columns.push_back(
+                {{figure_heading(key, title), key}, [key](const Entry& entry) { return cell_of(entry.run[key]); }});
+        }
+    }
+    Table table = table_of_runs(study, std::move(title), columns);
+    table.may_wrap = true;
+    return table;
+}
+
+Table summary_table(const Study& study) {
+    const char* title = study.norms().empty() ? "Runs" : (study.has_refinement() ? "Errors and rates" : "Errors");
+    Table table = table_of_runs(study, title, summary_columns(study));
     for (const Run& run : study.runs()) {
         if (!run.ok()) {
             const std::string& message = run["message"].text();
