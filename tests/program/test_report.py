@@ -137,7 +137,8 @@ class Browser(ProgramTest):
             return browser.execute_script(f"return [...document.querySelectorAll('{selector}')].map(e => {expression})")
 
         self.assertEqual(of_all("h1", "e.textContent"), [AWKWARD_NAME])
-        self.assertEqual(of_all("td", "e.textContent").count(AWKWARD_NAME), 6)
+        summary = of_all("table", "[...e.querySelectorAll('td')].map(cell => cell.textContent)")[0]
+        self.assertEqual(summary.count(AWKWARD_NAME), 6)
         self.assertEqual(of_all("img", "Math.max(e.naturalWidth, e.naturalHeight)"), [200] * 3)
         self.assertEqual(of_all("h2", "e.textContent"), ["Results", "Fluxes", "Solver", "Stages", "Mesh", "Setup"])
         self.assertEqual(of_all("html", "e.scrollWidth <= e.clientWidth"), [True])
