@@ -66,8 +66,9 @@ std::string unpack_stream(std::string_view packed, const std::string& file) {
     const std::unique_ptr<z_stream, int (*)(z_streamp)> closer(&stream, inflateEnd);
 
     std::string unpacked;
+    unpacked.reserve(std::min(8 * packed.size(), 4 * limits::unpacked_allowance));
     std::vector<char> chunk(std::size_t{1} << 16);
-    std::size_t ceiling = limits::unpacked_allowance;
+    std::size_t ceiling = limits::unpacked_allowance; // Ordinary data earn no credit for a bomb that follows them.
     for (std::size_t read = 0;;) {
         const std::size_t offered = std::min(packed.size() - read, chunk.size());
         stream.next_in = as_octets(packed.data() + read);
@@ -82,7 +83,7 @@ std::string unpack_stream(std::string_view packed, const std::string& file) {
         read += offered - stream.avail_in;
         unpacked.append(chunk.data(), chunk.size() - stream.avail_out);
         ceiling = std::min(ceiling + limits::compression_ratio * (offered - stream.avail_in),
-                           unpacked.size() + limits::longest_dense_stretch);
+                           unpacked.size() + limits::unpacked_allowance);
         if (unpacked.size() > ceiling) {
             throw InputError({file}, unpacks_too_far());
         }

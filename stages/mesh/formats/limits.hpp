@@ -19,8 +19,6 @@ inline constexpr std::size_t nesting = 16;
 /// Meshes compress 3 to 50 times, and zeros 1,000 times or more.
 inline constexpr std::size_t compression_ratio = 200;
 inline constexpr std::size_t unpacked_allowance = std::size_t{32} << 20;
-/// In a stream, however much data of an ordinary kind came before.
-inline constexpr std::size_t longest_dense_stretch = std::size_t{128} << 20;
 
 /// The most that so many stored bytes may unpack to.
 constexpr std::size_t unpacked_bytes(std::size_t stored) {
