@@ -3,6 +3,8 @@
 #include "stages/topology/disjoint_sets.hpp"
 #include "stages/topology/matching.hpp"
 
+#include <bitset>
+
 namespace polyvem::topology_stage {
 namespace {
 
@@ -23,7 +25,12 @@ bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes) {
     const auto join_block = [&](std::size_t first, std::size_t last) {
         std::vector<std::pair<double, std::uint32_t>> near;
         bool joined = false;
-        for (const PointTree::Entry& entry : std::span(tree.entries()).subspan(first, last - first)) {
+        std::bitset<default_block> is_exact_copy; // Of an earlier entry, whose search stands for its own.
+        for (std::size_t place = first; place < last; ++place) {
+            if (is_exact_copy[place - first]) {
+                continue;
+            }
+            const PointTree::Entry& entry = tree.entries()[place];
             const PointId point(entry.item);
             double reach =
                 std::min(sizes.leeway(point), contact_tolerance(mesh, entry.position, sizes.longest_edge(point)));
@@ -32,6 +39,10 @@ bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes) {
             tree.for_each_in(BoundingBox{entry.position, entry.position}.widened(reach), [&](const auto& other) {
                 reach = std::min(reach, sizes.leeway(PointId(other.item)));
                 near.emplace_back(squared_norm(other.position - entry.position), other.item);
+                const auto other_place = static_cast<std::size_t>(&other - tree.entries().data());
+                if (other_place > place && other_place < last && other.position == entry.position) {
+                    is_exact_copy[other_place - first] = true;
+                }
             });
             for (const auto& [squared_distance, other] : near) {
                 if (other != entry.item && squared_distance <= reach * reach) {
