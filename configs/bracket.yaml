@@ -15,3 +15,6 @@ output:
   probes:
     - [0.013, 0.025, 0.07]      # the top of the angle
     - [0.004, 0.025, 0.07]      # the middle of the pad behind it
+
+pipeline:
+  picture: {cut: false, azimuth: -50, elevation: 28}
