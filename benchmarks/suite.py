@@ -42,7 +42,7 @@ GROUPS = {
     "robustness": Group(job_groups.robustness),
     "jobs": Group(job_groups.jobs),
     "bandwidth": Group(stage_groups.bandwidth),
-    "stages": Group(stage_groups.stages, "a cell, out of cache"),
+    "stages": Group(stage_groups.stages, "triad: written"),
 }
 
 
