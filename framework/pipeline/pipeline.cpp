@@ -11,6 +11,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 #include <set>
 
 namespace polyvem {
@@ -64,6 +66,23 @@ void check_stage_names(const Node& listing, const std::vector<StageDeclaration>&
     check_keys(listing, names);
 }
 
+/// A default of 1 comes back from a saved config as the text "1". Both should resolve to the same.
+void make_number_if_exact(Node& node) {
+    const std::string& text = node.text();
+    if (node.kind() != Node::Kind::text) {
+        return;
+    }
+    std::int64_t whole = 0;
+    double real = 0;
+    std::from_chars(text.data(), text.data() + text.size(), whole);
+    std::from_chars(text.data(), text.data() + text.size(), real);
+    if (Node(whole).text() == text) {
+        node = whole;
+    } else if (std::isfinite(real) && text.find_first_of(".e") != std::string::npos && Node(real).text() == text) {
+        node = real;
+    }
+}
+
 Node read_settings(Pipeline& pipeline, const Node& config, const Registry& registry) {
     std::map<std::string, const Setting*> by_key;
     for (const Setting& setting : registry.settings) {
@@ -81,6 +100,7 @@ Node read_settings(Pipeline& pipeline, const Node& config, const Registry& regis
         Node resolved;
         with_comma_hint(value, [&] { pipeline.given.put(setting.read(value, resolved)); });
         pipeline.setting_texts[std::string(setting.component->name)] = to_inline_yaml(Node::list({value, resolved}));
+        for_each_node(resolved, [](Node& node) { make_number_if_exact(node); });
         settings.at(setting.key) = std::move(resolved);
     }
     return settings;

@@ -56,7 +56,11 @@ Simulation Simulation::from_yaml(std::string_view text, const Registry& stages) 
 }
 
 Simulation Simulation::from_file(const std::string& path, const Registry& stages) {
-    return Simulation({read_yaml_file(path), std::filesystem::path(path).stem().string(), stages});
+    Node config = read_yaml_file(path);
+    if (config.is_null()) {
+        warn(path + " is empty, so every key has its default");
+    }
+    return Simulation({std::move(config), std::filesystem::path(path).stem().string(), stages});
 }
 
 Simulation& Simulation::set(std::string_view key, std::string_view value) {

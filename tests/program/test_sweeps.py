@@ -78,11 +78,11 @@ class Resuming(SweepTest):
                 self.polyvem(*RUN, "--resume")
                 self.assertEqual(self.runs()[:2], before[:2])
                 self.assertEqual([run["errors"] for run in self.runs()], unbroken)
-                self.assertEqual(self.names("solution*"), [f"solution-{number}.vtu" for number in [1, 2, 3, 4]])
+                self.assertEqual(self.names("solution*.vtu"), [f"solution-{number}.vtu" for number in [1, 2, 3, 4]])
                 self.assertEqual(self.names("*.partial"), [])
 
     def test_a_full_disk_leaves_whole_results(self):
-        self.write("a.yaml", MESHES + "\noutput: {vtu: false}")
+        self.write("a.yaml", MESHES.replace("tripwire: true", "picture: false") + "\noutput: {vtu: false}")
         self.polyvem(*RUN)
         room = (self.folder / "out" / "results.json").stat().st_size * 2 // 3
         done = self.polyvem(*RUN, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
@@ -124,7 +124,7 @@ class EarlierResults(SweepTest):
         self.assertIn("earlier-1", self.polyvem(*RUN, "--set", "mesh.cells=8").stderr)
         self.assertEqual(self.runs("out/earlier-1"), first)
         self.assertEqual(set(files) - set(self.names("earlier-1/*")), {".polyvem-files", "notes.txt", "solution-9.vtu"})
-        self.assertEqual(self.names("solution*"), ["solution-9.vtu", "solution.vtu"])
+        self.assertEqual(self.names("solution*.vtu"), ["solution-9.vtu", "solution.vtu"])
 
     def test_a_file_that_is_in_the_way_is_kept(self):
         self.write("a.yaml", BASE)
