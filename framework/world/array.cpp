@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <atomic>
 #include <cstdint>
 #include <cstring>
 #include <new>
@@ -12,6 +13,7 @@ namespace {
 constexpr std::size_t vector_bytes = 64;
 constexpr std::size_t page_bytes = 4096;
 constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
+constexpr std::size_t most_stagger = std::size_t{64} << 10;
 
 constexpr std::size_t round_up(std::size_t bytes, std::size_t unit) {
     return (bytes + unit - 1) / unit * unit;
@@ -26,8 +28,19 @@ bool is_mapped([[maybe_unused]] std::size_t bytes) {
 #endif
 }
 
-void* map_huge_pages(std::size_t bytes) {
-    const std::size_t length = round_up(bytes, page_bytes);
+/// Arrays start at different places in their first page. Otherwise the same entry of each would fall into the same set
+/// of every cache, and a loop over a dozen columns would evict its own data.
+std::size_t next_stagger() {
+    constexpr std::size_t step = 37 * vector_bytes;
+    static std::atomic<std::size_t> count = 0;
+    return count++ * step % most_stagger;
+}
+
+std::size_t mapped_length(std::size_t bytes) {
+    return round_up(most_stagger + bytes + vector_bytes, page_bytes);
+}
+
+char* map_huge_pages(std::size_t length) {
     void* mapping = mmap(nullptr, length + huge_page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED) {
         throw std::bad_alloc();
@@ -49,7 +62,7 @@ void* map_huge_pages(std::size_t bytes) {
 
 void* allocate_aligned(std::size_t bytes) {
     if (is_mapped(bytes)) {
-        return map_huge_pages(bytes + vector_bytes);
+        return map_huge_pages(mapped_length(bytes)) + next_stagger();
     }
     void* memory = ::operator new (bytes + vector_bytes, std::align_val_t{vector_bytes});
     std::memset(static_cast<char*>(memory) + bytes, 0, vector_bytes);
@@ -58,7 +71,8 @@ void* allocate_aligned(std::size_t bytes) {
 
 void free_aligned(void* memory, std::size_t bytes) noexcept {
     if (is_mapped(bytes)) {
-        munmap(memory, round_up(bytes + vector_bytes, page_bytes));
+        munmap(static_cast<char*>(memory) - reinterpret_cast<std::uintptr_t>(memory) % most_stagger,
+               mapped_length(bytes));
     } else {
         ::operator delete (memory, std::align_val_t{vector_bytes});
     }
