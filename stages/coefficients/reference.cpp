@@ -1,11 +1,14 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/coefficients/integration.hpp"
+#include "stages/components/orders.hpp"
 #include "stages/numerics/diffusion.hpp"
 
 namespace polyvem {
 namespace {
 
 struct ReferenceCoefficients : CoefficientOptions {
+    static constexpr OnlyFor only_for = first_order;
+
     void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature,
                     CellCoefficients& coefficients) const {
         const CellGeometry& geometry = quadrature.geometry;

@@ -1,5 +1,6 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/coefficients/integration.hpp"
+#include "stages/components/orders.hpp"
 #include "stages/numerics/diffusion.hpp"
 #include "stages/numerics/point_batch.hpp"
 
@@ -93,6 +94,8 @@ private:
 };
 
 struct TunedCoefficients : CoefficientOptions {
+    static constexpr OnlyFor only_for = first_order;
+
     void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature,
                     CellCoefficients& coefficients) const {
         const IdRange<CellId> cells = quadrature.geometry.ids();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stages/components/dofs.hpp"
+#include "stages/numerics/higher_order/frame.hpp"
 
 #include <string>
 #include <vector>
@@ -37,8 +38,12 @@ struct CellSolution {
     int degree = 1;
     /// Of the monomials in (x - centroid) / diameter, in the order of numerics/monomials.hpp: 1, x, y, z, xx, ...
     Ragged<CellId, double> coefficients;
+    /// Above order 1, the same polynomial in coordinates that fit the cell. A thin, slanted cell needs them: its
+    /// `coefficients` are huge and cancel.
+    Column<CellId, Frame> frame;
+    Ragged<CellId, double> in_frame;
 
-    POLYVEM_COMPONENT("cell_solution", coefficients)
+    POLYVEM_COMPONENT("cell_solution", coefficients, frame, in_frame)
 };
 
 /// The exact solution against the projected one.

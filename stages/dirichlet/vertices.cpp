@@ -4,6 +4,7 @@
 #include "stages/components/problem.hpp"
 #include "stages/components/system.hpp"
 #include "stages/components/topology.hpp"
+#include "stages/dirichlet/first_entry.hpp"
 #include "stages/numerics/transposition.hpp"
 
 namespace polyvem {
@@ -18,17 +19,9 @@ struct VertexDirichlet {
         dirichlet.fixed = Column<DofId, std::uint8_t>(dofs.size());
         dirichlet.values = DofVector(dofs.size());
         for_each(dofs.ids(), [&](DofId dof) {
-            // Where Dirichlet entries meet, the first holds.
-            std::size_t first = problem.conditions.size();
-            for (const BoundaryFaceId face : dof_to_faces[dof]) {
-                if (problem.conditions[boundary.condition[face]].type == BoundaryType::dirichlet) {
-                    first = std::min<std::size_t>(first, boundary.condition[face]);
-                }
-            }
-            const bool fixed = first < problem.conditions.size();
-            dirichlet.fixed[dof] = fixed ? 1 : 0;
-            dirichlet.values[dof] =
-                fixed ? problem.conditions[first].values.front()(topology.position[VertexId(dof.value)]) : 0;
+            const Formula* value = dirichlet_value(problem, boundary, dof_to_faces[dof]);
+            dirichlet.fixed[dof] = value != nullptr ? 1 : 0;
+            dirichlet.values[dof] = value != nullptr ? (*value)(topology.position[VertexId(dof.value)]) : 0;
         });
     }
 };

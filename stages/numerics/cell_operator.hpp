@@ -1,8 +1,10 @@
 #pragma once
 
+#include "stages/components/bases.hpp"
 #include "stages/components/conditions.hpp"
 #include "stages/components/dofs.hpp"
 #include "stages/components/geometry.hpp"
+#include "stages/components/projections.hpp"
 #include "stages/components/projectors.hpp"
 #include "stages/components/topology.hpp"
 
@@ -14,15 +16,20 @@ namespace polyvem {
 /// A view that gives each cell's matrix, or its product with a vector, from the compact form in which it is stored.
 /// Rows and columns are the cell's unknowns in the order of `Dofs::cell_to_dofs`.
 struct CellOperator {
-    using Reads = std::tuple<const Topology&, const CellGeometry&, const Dofs&, const CellCoefficients&,
-                             const CellProjector&, const CellStabilization&>;
+    using Reads =
+        std::tuple<const Topology&, const CellGeometry&, const Dofs&, const CellCoefficients&, const CellStabilization&,
+                   const CellProjector*, const CellProjections*, const CellForms*, const CellBases*>;
 
     const Topology& topology;
     const CellGeometry& geometry;
     const Dofs& dofs;
     const CellCoefficients& coefficients;
-    const CellProjector& projector;
     const CellStabilization& stabilization;
+    const CellProjector* projector; ///< Only at order 1.
+    // Only above order 1.
+    const CellProjections* projections;
+    const CellForms* forms;
+    const CellBases* bases;
 
     /// Belongs to the caller, one for each thread.
     using Scratch = std::vector<double>;

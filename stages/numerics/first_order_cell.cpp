@@ -5,11 +5,11 @@ namespace polyvem {
 FirstOrderCell::FirstOrderCell(const CellOperator& cells, CellId cell)
     : position_(cells.topology.position),
       vertices_(cells.topology.cell_to_vertices[cell]),
-      gx_(cells.projector.gradient.x.data() + cells.projector.gradient.rows.first(cell)),
-      gy_(cells.projector.gradient.y.data() + cells.projector.gradient.rows.first(cell)),
-      gz_(cells.projector.gradient.z.data() + cells.projector.gradient.rows.first(cell)),
+      gx_(cells.projector->gradient.x.data() + cells.projector->gradient.rows.first(cell)),
+      gy_(cells.projector->gradient.y.data() + cells.projector->gradient.rows.first(cell)),
+      gz_(cells.projector->gradient.z.data() + cells.projector->gradient.rows.first(cell)),
       weights_(cells.stabilization.weight[cell].data()),
-      vertex_mean_(cells.projector.vertex_mean[cell]),
+      vertex_mean_(cells.projector->vertex_mean[cell]),
       share_(1.0 / static_cast<double>(vertices_.size())),
       reaction_weight_(cells.reaction_weight(cell)) {
     if (!cells.coefficients.reaction.empty()) {

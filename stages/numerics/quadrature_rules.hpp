@@ -22,6 +22,9 @@ SegmentRule segment_rule(int degree);
 TriangleRule triangle_rule(int degree);
 TetrahedronRule tetrahedron_rule(int degree);
 
+/// Gauss and Lobatto's rule, whose first and last points are the ends. It is exact up to degree 2 points - 3.
+SegmentRule lobatto_rule(int points);
+
 /// Beyond this a tetrahedron takes over 9,000 points.
 inline constexpr int highest_quadrature_degree = 41;
 

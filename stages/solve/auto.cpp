@@ -7,16 +7,21 @@
 namespace polyvem {
 namespace {
 
+constexpr std::size_t direct_below = 2000;
+
+Choice direct_for(const Dofs& dofs) {
+    return {"direct", fmt::format("{} are fewer than {}", counted(dofs.size(), "unknown"), direct_below)};
+}
+
 struct AutomaticSolver {
     static constexpr OnlyFor only_for = first_order;
 
     static std::vector<std::string> candidates() { return {"direct", "boomeramg", "matrix_free"}; }
 
     Choice operator()(const Dofs& dofs) const {
-        constexpr std::size_t direct_below = 2000;
         constexpr double matrix_free_from = 1.6;
         if (dofs.size() < direct_below) {
-            return {"direct", fmt::format("{} are fewer than {}", counted(dofs.size(), "unknown"), direct_below)};
+            return direct_for(dofs);
         }
         const double per_cell = static_cast<double>(dofs.size()) / static_cast<double>(dofs.cells().size());
         if (per_cell >= matrix_free_from) {
@@ -27,9 +32,21 @@ struct AutomaticSolver {
     }
 };
 
+struct AutomaticHigherOrderSolver {
+    static constexpr OnlyFor only_for = higher_orders;
+
+    static std::vector<std::string> candidates() { return {"direct", "two_level"}; }
+
+    Choice operator()(const Dofs& dofs) const {
+        return dofs.size() < direct_below ? direct_for(dofs)
+                                          : Choice{"two_level", "above order 1 the assembled matrix would be large"};
+    }
+};
+
 } // namespace
 
 POLYVEM_STAGE("solve", "auto", AutomaticSolver,
               "direct below 2,000 unknowns, then matrix_free if there are many vertices to a cell, else boomeramg");
+POLYVEM_STAGE("solve", "auto", AutomaticHigherOrderSolver, "direct below 2,000 unknowns, then two_level");
 
 } // namespace polyvem

@@ -19,7 +19,7 @@ bool has_one_weight_per_cell(const CellStabilization& stabilization) {
 } // namespace
 
 MatrixFreeOperator::MatrixFreeOperator(const CellOperator& cells, const RobinBlocks& robin)
-    : dofs_(cells.dofs), projector_(cells.projector), robin_(cells.dofs, robin) {
+    : dofs_(cells.dofs), projector_(*cells.projector), robin_(cells.dofs, robin) {
     const Rows<CellId>& rows = dofs_.cell_to_dofs.rows;
     const bool uniform = has_one_weight_per_cell(cells.stabilization);
     factors_ = {Column<CellId, Moments>(rows.size()), RaggedVectors<CellId>(rows),

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "framework/world/component.hpp"
+#include "framework/world/summary.hpp"
+#include "stages/components/entities.hpp"
+
+#include <array>
+
+namespace polyvem {
+
+struct Edges {
+    /// From the lower `Topology::vertex_number` to the higher, so that all who share an edge see one direction.
+    Column<EdgeId, std::array<VertexId, 2>> ends;
+    /// Beside `Topology::face_to_vertices`: the edge from each vertex to the next.
+    Ragged<FaceId, EdgeId> face_to_edges;
+    Ragged<CellId, EdgeId> cell_to_edges; ///< Rising.
+
+    IdRange<EdgeId> ids() const { return ends.ids(); }
+
+    void summarize(Summary& summary) const { summary.set("mesh.edges", ends.size()); }
+
+    POLYVEM_COMPONENT("edges", ends, face_to_edges, cell_to_edges)
+};
+
+} // namespace polyvem
