@@ -77,7 +77,8 @@ def soonest(lab: Lab) -> Iterator[Figure]:
         for error in (1e-2, 1e-4):
             table = f"to an H1 error of {error:g}, one thread"
             row = f"order {order}" + ("" if min(errors) <= error <= max(errors) else " (extrapolated)")
-            yield Figure(table, row, "cells", "", [round(at_error(jobs, error, [job.cells for job in jobs]))], exact=True)
+            cells = round(at_error(jobs, error, [job.cells for job in jobs]))
+            yield Figure(table, row, "cells", "", [cells], exact=True)
             yield Figure(table, row, "after the mesh", "s",
                          [at_error(jobs, error, [job.seconds_without("mesh")[0] for job in jobs])])
 

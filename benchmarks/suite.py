@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import job_groups
+import order_group
 import page
 import stage_groups
 from compare import compare
@@ -40,6 +41,7 @@ GROUPS = {
     "scaling": Group(job_groups.scaling),
     "product": Group(job_groups.product),
     "robustness": Group(job_groups.robustness),
+    "orders": Group(order_group.orders),
     "jobs": Group(job_groups.jobs),
     "bandwidth": Group(stage_groups.bandwidth),
     "stages": Group(stage_groups.stages, "triad: written"),

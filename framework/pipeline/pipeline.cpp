@@ -53,6 +53,29 @@ void check_top_level(const Node& config, const std::vector<StageDeclaration>& st
     check_keys(config, {valid.begin(), valid.end()});
 }
 
+/// Refuses a setting, such as `order`, that was put under `pipeline` or among the options of a stage.
+void check_no_setting_in(const Node& listing, const Registry& registry) {
+    for (const Setting& setting : registry.settings) {
+        const auto refuse = [&](const Node* misplaced) {
+            if (misplaced != nullptr) {
+                misplaced->fail(fmt::format("'{}' belongs at the top level of the config", setting.key));
+            }
+        };
+        if (list_implementations(registry, setting.key).empty()) {
+            refuse(listing.find(setting.key));
+        }
+        for (const Node::Key& stage : listing.keys()) {
+            const std::vector<const Implementation*> all = list_implementations(registry, to_lower(stage.name));
+            const auto has_it = [&](const Implementation* entry) {
+                return find_option(*entry, setting.key) != nullptr;
+            };
+            if (!all.empty() && std::none_of(all.begin(), all.end(), has_it)) {
+                refuse(listing.find(stage.name)->find(setting.key));
+            }
+        }
+    }
+}
+
 /// A stage with a section of its own can only be switched under `pipeline`.
 void check_stage_names(const Node& listing, const std::vector<StageDeclaration>& stages) {
     std::vector<std::string> names;
@@ -178,6 +201,7 @@ Pipeline configure_pipeline(const Experiment& experiment, std::size_t run) {
     const std::vector<StageDeclaration> stages = list_stages(registry);
     check_top_level(config, stages, registry);
     if (const Node* listing = config.find("pipeline")) {
+        check_no_setting_in(*listing, registry);
         check_stage_names(*listing, stages);
     }
 

@@ -12,8 +12,8 @@ namespace {
 
 /// For each id, what `collect(id, list)` appends: rising, and each once.
 template <class T, class EntityId, class Collect>
-Ragged<EntityId, T> distinct_rows(IdRange<EntityId> ids, const Collect& collect) {
-    return fill_rows<T>(ids, [&](IdRange<EntityId> block, RowWriter<T>& writer) {
+Ragged<EntityId, T> distinct_rows(IdRange<EntityId> ids, std::size_t likely_most, const Collect& collect) {
+    return fill_rows<T>(ids, likely_most, [&](IdRange<EntityId> block, RowWriter<T>& writer) {
         std::vector<T> list;
         for (const EntityId id : block) {
             list.clear();
@@ -37,7 +37,8 @@ void for_each_side(std::span<const VertexId> vertices, const Visit& visit) {
 /// An edge is a value of this column, and its id is its position there.
 Ragged<VertexId, VertexId> later_neighbours(const Topology& topology) {
     const Ragged<VertexId, FaceId> vertex_to_faces = transpose(topology.face_to_vertices, topology.vertices().size());
-    return distinct_rows<VertexId>(topology.vertices(), [&](VertexId vertex, std::vector<VertexId>& list) {
+    const std::size_t sides = topology.face_to_vertices.values.size();
+    return distinct_rows<VertexId>(topology.vertices(), sides / 2, [&](VertexId vertex, std::vector<VertexId>& list) {
         for (const FaceId face : vertex_to_faces[vertex]) {
             for_each_side(topology.face_to_vertices[face], [&](std::size_t /*side*/, VertexId earlier, VertexId later) {
                 if (earlier == vertex) {
@@ -78,11 +79,13 @@ struct ReferenceEdges {
             });
         });
 
-        edges.cell_to_edges = distinct_rows<EdgeId>(topology.cells(), [&](CellId cell, std::vector<EdgeId>& list) {
-            for (const FaceId face : topology.cell_to_faces[cell]) {
-                list.insert(list.end(), edges.face_to_edges[face].begin(), edges.face_to_edges[face].end());
-            }
-        });
+        const std::size_t sides = topology.corner_to_slot.values.size();
+        edges.cell_to_edges =
+            distinct_rows<EdgeId>(topology.cells(), sides / 2, [&](CellId cell, std::vector<EdgeId>& list) {
+                for (const FaceId face : topology.cell_to_faces[cell]) {
+                    list.insert(list.end(), edges.face_to_edges[face].begin(), edges.face_to_edges[face].end());
+                }
+            });
     }
 };
 

@@ -8,7 +8,8 @@ import numpy as np
 def vtu_of(points, cells):
     """Each cell is a list of faces, and each face a list of points."""
     def array(name, kind, numbers, extra=""):
-        return f'<DataArray type="{kind}" Name="{name}" {extra} format="ascii">{" ".join(map(repr, numbers))}</DataArray>'
+        text = " ".join(map(repr, numbers))
+        return f'<DataArray type="{kind}" Name="{name}" {extra} format="ascii">{text}</DataArray>'
 
     corners = [sorted({point for face in cell for point in face}) for cell in cells]
     streams = [[len(cell), *(number for face in cell for number in (len(face), *face))] for cell in cells]

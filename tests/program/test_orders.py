@@ -54,7 +54,8 @@ class Exactness(OrderTest):
                        {"boundary": [{"type": "neumann"}], "reaction": 0}):
             for pipeline in (DIRECT, TIGHT):
                 with self.subTest(change=change, pipeline=pipeline):
-                    self.assert_exact(self.one_run({**VORONOI, "cells": 8}, 3, patch_problem(3, **change), pipeline), 1e-8)
+                    run = self.one_run({**VORONOI, "cells": 8}, 3, patch_problem(3, **change), pipeline)
+                    self.assert_exact(run, 1e-8)
 
     def test_across_a_jump(self):
         problem = {"exact": "if(x < 0.5, 10, 1) * (x - 0.5) * (1 + y)", "diffusion": 1,
@@ -86,8 +87,8 @@ class Convergence(OrderTest):
                 coarse, fine = self.runs({"generator": "voronoi", "lloyd": 10}, order, problem,
                                          sweep={"mesh.cells": [64, 400]})
                 for norm, least in (("l2", order + 0.8), ("h1", order - 0.2)):
-                    rate = math.log(coarse["errors"][norm] / fine["errors"][norm], coarse["mesh"]["h"] / fine["mesh"]["h"])
-                    self.assertGreaterEqual(rate, least, norm)
+                    gain = coarse["errors"][norm] / fine["errors"][norm]
+                    self.assertGreaterEqual(math.log(gain, coarse["mesh"]["h"] / fine["mesh"]["h"]), least, norm)
 
     def test_rates(self):
         self.check_rates({"exact": SMOOTH, "boundary": MIXED})

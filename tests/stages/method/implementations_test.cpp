@@ -87,31 +87,52 @@ TEST_CASE("every registered implementation agrees with its reference, on sizes t
     }
 }
 
+TEST_CASE("tuned stages agree with their references at higher orders") {
+    const LogRecorder silence;
+    for (const auto& [order, basis] : {std::pair{"2", "orthonormal"}, {"3", "monomial"}, {"4", "orthonormal"}}) {
+        CAPTURE(order);
+        const Simulation experiment = simulation("{generator: voronoi, cells: 7, lloyd: 5}", demanding_problem)
+                                          .set("order", order)
+                                          .set("basis", basis);
+        for (const std::string stage : {"coefficients", "face_projection", "element_kernels", "load", "error_norms"}) {
+            CAPTURE(stage);
+            CHECK(compare_with_reference(experiment, stage) == 1);
+        }
+    }
+}
+
+void check_same_bits_on_any_threads(const Simulation& experiment) {
+    World expected;
+    with_threads(1, [&] { expected = run_quietly(experiment); });
+    for (const int threads : {2, 5}) {
+        World world;
+        with_threads(threads, [&] { world = run_quietly(experiment); });
+        CHECK(world.get<Solution>().history == expected.get<Solution>().history);
+        for_each_pair_of_fields(world, expected, [](const Field& field, const Field& other) {
+            std::size_t different = 0;
+            for (std::size_t item = 0; item < field.items; ++item) {
+                for (std::size_t part = 0; part < field.width; ++part) {
+                    different += std::bit_cast<std::uint64_t>(field.number(item, part)) !=
+                                 std::bit_cast<std::uint64_t>(other.number(item, part));
+                }
+            }
+            CHECK(different == 0);
+        });
+    }
+}
+
 TEST_CASE("every component is the same to the last bit on 1, 2 and 5 threads") {
     for (const auto& [mesh, solver] :
          std::vector<std::pair<std::string, std::string>>{{"voronoi, cells: 1500, lloyd: 1", "matrix_free"},
                                                           {"hex, cells: 4096, perturb: 0.2", "boomeramg"},
                                                           {"tet, cells: 13182", "cg"}}) {
-        const Simulation experiment =
-            simulation("{generator: " + mesh + "}", demanding_problem).set("pipeline.solve.use", solver);
-        World expected;
-        with_threads(1, [&] { expected = run_quietly(experiment); });
-        for (const int threads : {2, 5}) {
-            World world;
-            with_threads(threads, [&] { world = run_quietly(experiment); });
-            CHECK(world.get<Solution>().history == expected.get<Solution>().history);
-            for_each_pair_of_fields(world, expected, [](const Field& field, const Field& other) {
-                std::size_t different = 0;
-                for (std::size_t item = 0; item < field.items; ++item) {
-                    for (std::size_t part = 0; part < field.width; ++part) {
-                        different += std::bit_cast<std::uint64_t>(field.number(item, part)) !=
-                                     std::bit_cast<std::uint64_t>(other.number(item, part));
-                    }
-                }
-                CHECK(different == 0);
-            });
-        }
+        check_same_bits_on_any_threads(
+            simulation("{generator: " + mesh + "}", demanding_problem).set("pipeline.solve.use", solver));
     }
+}
+
+TEST_CASE("order 3 gives the same bits on 1, 2 and 5 threads") {
+    check_same_bits_on_any_threads(simulation("{generator: tet, cells: 1296}", demanding_problem).set("order", "3"));
 }
 
 } // namespace
