@@ -61,11 +61,12 @@ def memory(lab: Lab) -> Iterator[Figure]:
                at_most(6))
 
 
-def at_error(jobs: list[Job], error: float, values: list[float]) -> float:
-    """On the straight line, in logarithms, through the two jobs whose errors are nearest."""
-    errors = [job.errors["h1"] for job in jobs]
-    a, b = sorted(range(len(jobs)), key=lambda index: abs(math.log(errors[index] / error)))[:2]
-    return float(values[a] * (values[b] / values[a]) ** math.log(error / errors[a], errors[b] / errors[a]))
+def cost_of(error: float, jobs: list[Job]) -> tuple[int, float]:
+    """Cells by the rate between the two jobs whose errors are nearest, and seconds at the nearest's time for a cell."""
+    nearest, second = sorted(jobs, key=lambda job: abs(math.log(job.errors["h1"] / error)))[:2]
+    steps = math.log(error / nearest.errors["h1"], second.errors["h1"] / nearest.errors["h1"])
+    growth = (second.cells / nearest.cells) ** steps
+    return round(growth * nearest.cells), growth * nearest.seconds_without("mesh")[0]
 
 
 def soonest(lab: Lab) -> Iterator[Figure]:
@@ -77,10 +78,9 @@ def soonest(lab: Lab) -> Iterator[Figure]:
         for error in (1e-2, 1e-4):
             table = f"to an H1 error of {error:g}, one thread"
             row = f"order {order}" + ("" if min(errors) <= error <= max(errors) else " (extrapolated)")
-            cells = round(at_error(jobs, error, [job.cells for job in jobs]))
+            cells, seconds = cost_of(error, jobs)
             yield Figure(table, row, "cells", "", [cells], exact=True)
-            yield Figure(table, row, "after the mesh", "s",
-                         [at_error(jobs, error, [job.seconds_without("mesh")[0] for job in jobs])])
+            yield Figure(table, row, "after the mesh", "s", [seconds])
 
 
 def orders(lab: Lab) -> Iterator[Figure]:

@@ -1,6 +1,7 @@
 #include "framework/parallel/per_thread.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/problem.hpp"
+#include "stages/fluxes/estimates.hpp"
 #include "stages/numerics/cell_operator.hpp"
 #include "stages/numerics/cell_polynomial.hpp"
 #include "stages/numerics/linear/linear_system.hpp"
@@ -42,18 +43,13 @@ public:
     }
 
     // Faces of different entries may share an unknown. Each gets what its cell's gradient says, and the small rest is
-    // shared by area; so the split is exact for a linear solution, and the sum is always.
-    void through_dirichlet_faces(const BoundaryProjector& projector, const CellFlux& flux,
-                                 Column<BoundaryFaceId, double>& outflow) const {
-        FaceTerms estimates(dofs_.boundary_to_dofs.rows);
+    // shared by area; so the split is exact for a polynomial of the order, and the sum is always.
+    void through_dirichlet_faces(const FluxEstimates& estimate, Column<BoundaryFaceId, double>& outflow) const {
+        const FaceTerms estimates = estimate(cells_, [&](BoundaryFaceId face) { return is_dirichlet(face); });
         FaceTerms areas(dofs_.boundary_to_dofs.rows);
         for_each(boundary_.ids(), [&](BoundaryFaceId face) {
-            const CellId cell = cells_.topology.owner[cells_.topology.boundary_to_face[face]];
-            const double density = is_dirichlet(face) ? dot(flux.flux[cell], boundary_.normal[face]) : 0;
-            for (std::size_t i = 0; i < estimates[face].size(); ++i) {
-                estimates[face][i] = density * projector.integral[face][i];
-                areas[face][i] = is_dirichlet(face) ? boundary_.area[face] + std::numeric_limits<double>::min() : 0;
-            }
+            const double area = is_dirichlet(face) ? boundary_.area[face] + std::numeric_limits<double>::min() : 0;
+            std::fill(areas[face].begin(), areas[face].end(), area);
         });
         const DofVector estimated = sum_over_boundary(dofs_, estimates);
         const DofVector area = sum_over_boundary(dofs_, areas);
@@ -132,7 +128,7 @@ void sum_by_entry(const Problem& problem, const Boundary& boundary, const Column
 }
 
 struct ReferenceFluxes {
-    void operator()(const Problem& problem, const Boundary& boundary, const BoundaryProjector& projector,
+    void operator()(const Problem& problem, const Boundary& boundary, const FluxEstimates& estimates,
                     const CellOperator& cells, const SystemData& data, const RobinBlocks& robin,
                     const Solution& solution, const CellSolution& projected, CellFlux& flux,
                     BoundaryFluxes& totals) const {
@@ -146,7 +142,7 @@ struct ReferenceFluxes {
         const ConservedFluxes conserved(problem, boundary, cells, data, robin, solution);
         Column<BoundaryFaceId, double> outflow(boundary.ids().size());
         conserved.through_natural_faces(outflow);
-        conserved.through_dirichlet_faces(projector, flux, outflow);
+        conserved.through_dirichlet_faces(estimates, outflow);
         sum_by_entry(problem, boundary, outflow, totals);
         totals.source =
             reduce(data.dofs.ids(), 0.0, [&](DofId dof) { return data.dofs.of_constant(dof) * data.load.values[dof]; });

@@ -10,7 +10,7 @@ namespace {
 struct TwoLevelSolver : IterationOptions, AmgOptions {
     static constexpr OnlyFor only_for = higher_orders;
 
-    double coarse_weight = 1;
+    double coarse_weight = 2;
 
     static void describe(Options<TwoLevelSolver>& options) {
         IterationOptions::describe(options);

@@ -56,6 +56,13 @@ def with_thin_layer(thickness):
     return points, cells
 
 
+def with_flat_triangle():
+    """A cube with a vertex in the middle of an edge that only one side has; a triangle without area closes the gap."""
+    points, (cell,) = extruded([(0, 0), (1, 0), (1, 1), (0, 1)], [[0, 1, 2, 3]], [0, 1])
+    cell[0] = [0, 8, 1, 2, 3]
+    return np.vstack([points, [0.5, 0, 0]]), [[*cell, [0, 8, 1]]]
+
+
 def renumbered(points, cells, seed):
     """The same mesh with its points, cells and faces in another order, and faces that start and turn elsewhere."""
     random = np.random.default_rng(seed)

@@ -6,6 +6,7 @@ import math
 
 import polyhedra
 from harness import main
+from meshes import MeshTest, point_array, points_of
 from orders import SMOOTH, OrderTest, polynomial
 
 MIXED = [{"where": "x == 0", "type": "neumann"}, {"where": "y == 1", "type": "robin", "alpha": 2}]
@@ -40,10 +41,10 @@ class Exactness(OrderTest):
 
     def test_on_awkward_cells(self):
         meshes = {"non-convex": polyhedra.interlocked(), "short edge": polyhedra.with_short_edge(1e-7),
-                  "thin": polyhedra.with_thin_layer(1e-4)}
+                  "thin": polyhedra.with_thin_layer(1e-4), "face without area": polyhedra.with_flat_triangle()}
         for (name, mesh), order in itertools.product(meshes.items(), (2, 3, 4)):
             with self.subTest(mesh=name, order=order):
-                self.assert_exact(self.one_run(self.mesh_file(mesh), order, patch_problem(order), DIRECT), 1e-6)
+                self.assert_exact(self.one_run(self.mesh_file(mesh), order, patch_problem(order), DIRECT), 1e-8)
 
     def test_with_every_kind_of_coefficient(self):
         flux_of_degree_2 = {"exact": polynomial(2), "diffusion": [["3 + x", "y/2", 0], ["y/2", 2, 0], [0, 0, "1 + z"]]}
@@ -113,16 +114,25 @@ class Solvers(OrderTest):
             self.assertLess(large["solve"]["iterations"], min(150, 1.5 * small["solve"]["iterations"]))
 
 
-class Results(OrderTest):
+class Results(OrderTest, MeshTest):
     def test_counts_probes_and_fluxes(self):
-        problem = {"exact": "x^3 + y^2*z", "reaction": 2}
+        problem = {"exact": "x^3 + y^2*z", "reaction": 2,
+                   "boundary": [{"where": side, "type": "dirichlet"} for side in ("x == 1", "y == 1")]}
         run = self.one_run({"generator": "hex", "cells": 8}, 3, problem, output={"probes": [[0.3, 0.6, 0.9]]})
         self.assertEqual(run["dofs"], 27 + 54 * 2 + 36 * 3 + 8 * 4)
         self.assertAlmostEqual(run["probes"][0]["value"], 0.3 ** 3 + 0.36 * 0.9, delta=1e-12)
         for found, expected in zip(run["probes"][0]["gradient"], (0.27, 1.08, 0.36)):
             self.assertAlmostEqual(found, expected, delta=1e-11)
-        self.assertAlmostEqual(run["balance"]["outflow"], -4, delta=1e-11)  # The Laplacian is 6x + 2z.
+        for entry, expected in zip(run["fluxes"], (-3, -1, 0), strict=True):
+            self.assertAlmostEqual(entry["flux"], expected, delta=1e-11)
         self.assertAlmostEqual(run["balance"]["absorbed"], 2 * (1 / 4 + 1 / 6), delta=1e-11)
+
+    def test_the_vtu_holds_the_polynomial(self):
+        self.one_run(VORONOI, 3, {"exact": "x^3 + y^2*z"}, output={"vtu": True})
+        grid = self.read_with_vtk(self.output / "high_order.vtu")
+        x, y, z = points_of(grid).T
+        self.assertEqual(grid.GetCell(0).GetNumberOfPoints(), 20)
+        self.assertLess(abs(point_array(grid, "u") - (x ** 3 + y ** 2 * z)).max(), 1e-10)
 
     def test_the_resolved_config_repeats_the_run(self):
         run = self.one_run(VORONOI, 3, {"exact": SMOOTH}, basis="monomial")
