@@ -1,4 +1,5 @@
 # Stabilizations compared, on Voronoi cells that were not relaxed and so have tiny edges and faces.
+# `diagonal` gives the same as `dofi` here: at order 1 it differs only on flat cells.
 mesh: {generator: voronoi, lloyd: 0}
 
 problem:

@@ -86,11 +86,10 @@ struct TunedFaceProjection {
                     BoundaryProjector& boundary) const {
         constexpr std::size_t faces_in_cache = 128;
         faces.integral = Ragged<FaceId, double>(topology.face_to_vertices.rows);
-        for_each_block(
-            topology.faces(),
-            [&](IdRange<FaceId> block) { HWY_DYNAMIC_DISPATCH(integrate_faces)
-                                         (topology, geometry, block, faces); },
-            faces_in_cache);
+        const auto integrate = [&](IdRange<FaceId> block) {
+            HWY_DYNAMIC_DISPATCH(integrate_faces)(topology, geometry, block, faces);
+        };
+        for_each_block(topology.faces(), integrate, faces_in_cache);
 
         boundary.integral = Ragged<BoundaryFaceId, double>(dofs.boundary_to_dofs.rows);
         boundary.gradient = RaggedVectors<BoundaryFaceId>(dofs.boundary_to_dofs.rows);

@@ -93,10 +93,16 @@ void add_foam_cells(const FoamFiles& files, const FaceList& faces, MeshBuilder& 
     for_each_side([&](std::size_t cell, std::size_t face) { cell_to_faces[next[cell]++] = std::uint32_t(face); });
 
     Offset side = 0;
+    std::vector<PointId> loop;
     for (std::size_t cell = 0; cell < next.size(); ++cell) {
         builder.begin_cell(static_cast<std::int64_t>(cell));
         for (; side < next[cell]; ++side) {
-            builder.add_side(faces[cell_to_faces[side]]);
+            const std::size_t face = cell_to_faces[side];
+            loop.assign(faces[face].begin(), faces[face].end());
+            if (static_cast<std::size_t>(face_to_cell[0][face]) != cell) { // A face points out of its owner.
+                std::reverse(loop.begin(), loop.end());
+            }
+            builder.add_side(loop);
         }
     }
 }
