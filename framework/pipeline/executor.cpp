@@ -22,6 +22,10 @@ std::optional<Choice> run_and_measure(const ConfiguredStage& stage, const World&
     record.start = seconds_now();
     try {
         std::optional<Choice> choice = stage.run(inputs, work.components);
+        constexpr double long_enough_to_leave_much = 0.1;
+        if (seconds_now() - record.start > long_enough_to_leave_much) {
+            return_freed_memory();
+        }
         record.seconds = seconds_now() - record.start;
         Summary summary;
         for (const std::string& name : work.components.names()) {

@@ -28,10 +28,14 @@ std::size_t peak_memory_bytes() {
     return static_cast<std::size_t>(usage.ru_maxrss) * kibibyte;
 }
 
-void reset_peak_memory() {
+void return_freed_memory() {
 #ifdef __GLIBC__
     malloc_trim(0);
 #endif
+}
+
+void reset_peak_memory() {
+    return_freed_memory();
     std::ofstream("/proc/self/clear_refs") << "5"; // Linux's code for the peak resident set.
 }
 

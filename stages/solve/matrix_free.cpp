@@ -1,3 +1,4 @@
+#include "framework/pipeline/profile.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
 #include "stages/numerics/linear/cell_graph.hpp"
@@ -29,6 +30,7 @@ struct MatrixFreeSolver : IterationOptions, AmgOptions {
         // First, so that what BoomerAMG needs only for its set-up is gone before the operator takes its memory.
         CellGraphPreconditioner cell_graph(cells, robin, fixed_unknowns(data.dirichlet, data.floating), *this,
                                            coarse_weight);
+        return_freed_memory();
         const MatrixFreeOperator matrix(cells, robin);
         const ReducedSystem system(data, matrix, matrix.diagonal());
         const Jacobi jacobi(matrix.diagonal(), system.fixed());
