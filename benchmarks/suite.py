@@ -18,6 +18,7 @@ from pathlib import Path
 import job_groups
 import order_group
 import page
+import rank_groups
 import stage_groups
 from compare import compare
 from figures import Figure, Record, write_whole
@@ -42,6 +43,7 @@ GROUPS = {
     "product": Group(job_groups.product),
     "robustness": Group(job_groups.robustness),
     "orders": Group(order_group.orders),
+    "ranks": Group(rank_groups.ranks),
     "jobs": Group(job_groups.jobs),
     "bandwidth": Group(stage_groups.bandwidth),
     "stages": Group(stage_groups.stages, "triad: written"),

@@ -9,11 +9,12 @@ target_compile_definitions(polyvem_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSER
 target_compile_options(polyvem_tests PRIVATE $<$<CONFIG:Release>:-O0>)
 
 # Plugins that the end-to-end tests load.
-foreach(plugin tripwire outdated)
+foreach(plugin tripwire outdated ranks)
   add_library(polyvem_test_${plugin} MODULE plugins/${plugin}.cpp)
   target_link_libraries(polyvem_test_${plugin} PRIVATE polyvem)
   polyvem_compiler_settings(polyvem_test_${plugin})
 endforeach()
+target_sources(polyvem_test_ranks PRIVATE ${PROJECT_SOURCE_DIR}/docs/plugin-example/cube_root.cpp)
 
 set(test_environment
   POLYVEM_SOURCE=${PROJECT_SOURCE_DIR} POLYVEM_BUILD=${PROJECT_BINARY_DIR} POLYVEM=$<TARGET_FILE:polyvem_program>

@@ -29,7 +29,7 @@ struct MeasureSphericity {
             sphericity.value[cell] = std::cbrt(36 * std::numbers::pi * std::pow(cells.volume[cell], 2)) / area;
         });
         const auto value_of = [&](CellId cell) { return sphericity.value[cell]; };
-        sphericity.least = reduce(cells.ids(), 1.0, value_of, smaller);
+        sphericity.least = reduce_over_ranks(cells.ids(), 1.0, value_of, smaller); // Under mpirun, of all cells.
     }
 };
 

@@ -94,6 +94,6 @@ POLYVEM_COMMAND(check, .description = "Check a config; print it with every defau
                 .position = 20, .parameters = {config_parameter(), set_parameter()},
                 .examples = "  polyvem check paper.yaml\n"
                             "  polyvem check paper.yaml --set mesh.cells=8000 > spelled-out.yaml",
-                .run = check_command);
+                .on_several_ranks = true, .run = check_command);
 
 } // namespace polyvem::cli

@@ -37,6 +37,7 @@ struct Command {
     int position = 1000; ///< In the help.
     std::vector<Parameter> parameters;
     std::string examples;                             ///< The end of its help.
+    bool on_several_ranks = false;                    ///< Whether `mpirun` may start it.
     int (*run)(const Arguments& arguments) = nullptr; ///< Returns the exit status.
 };
 

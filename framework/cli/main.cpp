@@ -2,9 +2,11 @@
 
 #include "framework/cli/command.hpp"
 #include "framework/parallel/loops.hpp"
+#include "framework/parallel/ranks.hpp"
 #include "framework/pipeline/catalog.hpp"
 #include "framework/pipeline/failure.hpp"
 #include "framework/pipeline/plugins.hpp"
+#include "framework/support/log.hpp"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -20,7 +22,8 @@ namespace {
 void add_common_parameters(Command& command) {
     command.parameters.push_back(
         {.name = "--plugin", .help = "Loads a shared library with more stages", .value = "LIB", .repeated = true});
-    command.parameters.push_back({.name = "--threads", .help = "Threads to use; by default, all cores", .value = "N"});
+    command.parameters.push_back(
+        {.name = "--threads", .help = "Threads of each rank; by default, its share of the cores", .value = "N"});
 }
 
 void declare(CLI::App& program, const Command& command) {
@@ -74,8 +77,14 @@ const Command* find_command_and_check_names(const std::vector<std::string>& word
 
 int read_thread_count(const Arguments& arguments) {
     constexpr int most = 1024;
+    const CoreShare cores = share_cores();
     if (!arguments.has("--threads")) {
-        return thread_count();
+        if (cores.unused > 0) {
+            note(fmt::format("the ranks are bound so that {} of this machine stay idle; with mpirun --bind-to none "
+                             "they share all",
+                             counted(cores.unused, "core")));
+        }
+        return cores.threads;
     }
     Node given = arguments.value("--threads");
     given.path = "--threads";
@@ -83,10 +92,17 @@ int read_thread_count(const Arguments& arguments) {
     if (threads < 1 || threads > most) {
         given.fail(fmt::format("must be from 1 to {}, found {}", most, threads));
     }
+    if (cores.unused > 0 && threads > cores.allowed) {
+        warn(fmt::format("the {} threads of a rank are bound to {}; start mpirun with --bind-to none", threads,
+                         counted(cores.allowed, "core")));
+    }
     return static_cast<int>(threads);
 }
 
 int call(const Command& command, const Arguments& arguments) {
+    if (rank_count() > 1 && !command.on_several_ranks) {
+        throw InputError(fmt::format("'polyvem {}' is for one rank; start it without mpirun", command.name));
+    }
     check_unique_names(registry());
     for (const std::string& library : arguments.all("--plugin")) {
         load_plugin({library});
@@ -114,7 +130,7 @@ int run_program(std::vector<std::string> words) {
         declare(program, command);
     }
     if (words.empty()) {
-        std::fputs(program.help().c_str(), stderr);
+        std::fputs(is_first_rank() ? program.help().c_str() : "", stderr);
         return Failure::bad_input;
     }
 
@@ -150,16 +166,33 @@ int run_program(std::vector<std::string> words) {
     return call(*command, arguments);
 }
 
+/// Only the first rank prints. What the others note reaches it with the records of their stages.
+int run_on_all_ranks(const std::vector<std::string>& words) {
+    join_ranks();
+    std::optional<LogRecorder> silence;
+    if (!is_first_rank()) {
+        silence.emplace();
+        [[maybe_unused]] const std::FILE* discarded = std::freopen("/dev/null", "w", stdout);
+    }
+    int status = 0;
+    try {
+        together([&] { status = run_program(words); });
+    } catch (...) {
+        const Failure failure = describe_failure(std::current_exception());
+        if (is_first_rank()) {
+            std::fprintf(stderr, "error: %s\n", failure.message.c_str());
+        }
+        status = failure.status;
+    }
+    std::fflush(stdout); // mpirun ends all ranks as soon as one has ended with a failure.
+    leave_ranks();
+    return status;
+}
+
 } // namespace
 } // namespace polyvem::cli
 
 int main(int argc, char** argv) {
     std::signal(SIGXFSZ, SIG_IGN); // A limit on file size is then a failed write like a full disk, not a crash.
-    try {
-        return polyvem::cli::run_program({argv + 1, argv + argc});
-    } catch (...) {
-        const polyvem::Failure failure = polyvem::describe_failure(std::current_exception());
-        std::fprintf(stderr, "error: %s\n", failure.message.c_str());
-        return failure.status;
-    }
+    return polyvem::cli::run_on_all_ranks({argv + 1, argv + argc});
 }

@@ -161,6 +161,6 @@ POLYVEM_COMMAND(
     .examples = "  polyvem mesh part.msh --to part.vtu\n"
                 "  polyvem mesh cracked.vtu --set mesh.weld=false --json\n"
                 "  polyvem mesh paper.yaml --set mesh.cells=8000",
-    .run = mesh_command);
+    .on_several_ranks = true, .run = mesh_command);
 
 } // namespace polyvem::cli

@@ -1,5 +1,6 @@
 #include "framework/cli/command.hpp"
 #include "framework/config/json.hpp"
+#include "framework/parallel/ranks.hpp"
 #include "framework/report/presentation.hpp"
 #include "framework/report/results_folder.hpp"
 #include "framework/report/results_log.hpp"
@@ -48,6 +49,22 @@ std::set<std::size_t> open_results(const Arguments& arguments, const Experiment&
     return {};
 }
 
+/// Collective.
+std::set<std::size_t> as_on_first_rank(const std::set<std::size_t>& runs) {
+    const std::vector<std::size_t> list(runs.begin(), runs.end());
+    const std::vector<std::size_t> first = all_to_all(std::vector(rank_count(), list)).front();
+    return {first.begin(), first.end()};
+}
+
+/// The other ranks only work: the first keeps the results and says how it goes.
+int work_beside_first_rank(const Sweep& sweep) {
+    int status = 0;
+    sweep.run(
+        as_on_first_rank({}), Scheduling::in_order, [](std::size_t /*index*/) {},
+        [&](const RunOutcome& run) { status = std::max(status, run.failure ? run.failure->status : 0); });
+    return status;
+}
+
 int run_command(const Arguments& arguments) {
     for (const char* option : {"--output", "--trace"}) {
         if (arguments.has(option) && arguments.value(option).empty()) {
@@ -59,9 +76,12 @@ int run_command(const Arguments& arguments) {
     for (const std::string& remark : sweep.notes()) {
         note(remark);
     }
+    if (!is_first_rank()) {
+        return work_beside_first_rank(sweep);
+    }
     ResultsFolder folder(sweep.directory());
     ResultsLog log(folder.results_file(), experiment);
-    const std::set<std::size_t> skipped = open_results(arguments, experiment, sweep, folder, log);
+    const std::set<std::size_t> skipped = as_on_first_rank(open_results(arguments, experiment, sweep, folder, log));
     advise_on_interrupt();
 
     int status = 0;
@@ -108,6 +128,6 @@ POLYVEM_COMMAND(run, .description = "Solve the problem of a config, once or for 
                 .examples = "  polyvem run paper.yaml\n"
                             "  polyvem run paper.yaml --set mesh.cells=8000 --set pipeline.solve.use=cg\n"
                             "  polyvem run paper.yaml --set 'sweep.order=[1, 2]' --output results/orders",
-                .run = run_command);
+                .on_several_ranks = true, .run = run_command);
 
 } // namespace polyvem::cli

@@ -32,6 +32,6 @@ POLYVEM_COMMAND(stages, .description = "List the stages with their implementatio
                                {"--markdown", "As a page of Markdown"}},
                 .examples = "  polyvem stages solve\n"
                             "  polyvem stages --json --plugin build/libmine.so",
-                .run = stages_command);
+                .on_several_ranks = true, .run = stages_command);
 
 } // namespace polyvem::cli

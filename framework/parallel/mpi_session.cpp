@@ -7,11 +7,6 @@
 namespace polyvem {
 namespace {
 
-bool launched_by_mpi() {
-    return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
-           std::getenv("PMI_RANK") != nullptr;
-}
-
 class MpiSession {
 public:
     MpiSession() {
@@ -47,6 +42,11 @@ private:
 };
 
 } // namespace
+
+bool launched_by_mpi() {
+    return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
+           std::getenv("PMI_RANK") != nullptr;
+}
 
 void start_mpi() {
     static const MpiSession session;

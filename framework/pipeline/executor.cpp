@@ -1,5 +1,7 @@
 #include "framework/pipeline/executor.hpp"
 
+#include "framework/parallel/ranks.hpp"
+#include "framework/pipeline/across_ranks.hpp"
 #include "framework/pipeline/profile.hpp"
 #include "framework/support/log.hpp"
 
@@ -21,7 +23,8 @@ std::optional<Choice> run_and_measure(const ConfiguredStage& stage, const World&
     record.thread = current_thread_number();
     record.start = seconds_now();
     try {
-        std::optional<Choice> choice = stage.run(inputs, work.components);
+        std::optional<Choice> choice;
+        together([&] { choice = stage.run(inputs, work.components); });
         constexpr double long_enough_to_leave_much = 0.1;
         if (seconds_now() - record.start > long_enough_to_leave_much) {
             return_freed_memory();
@@ -184,10 +187,12 @@ private:
         try {
             choice = run_and_measure(stage, inputs_of(step), work);
         } catch (...) {
+            merge_across_ranks(work.record);
             const std::scoped_lock lock(mutex_);
             failed_[stage.stage()] = work.record;
             throw;
         }
+        merge_across_ranks(work.record);
         if (!choice) {
             publish(step, std::move(work));
         }
@@ -247,10 +252,11 @@ private:
 
 Execution execute(Pipeline pipeline, const Targets& targets, const PlanPrints& prints, WorkStore& store,
                   const ExecutionOptions& options) {
+    require_one_config(pipeline.config);
     Executor executor(std::move(pipeline), targets, prints, store, options);
     std::exception_ptr failure;
     try {
-        executor.run();
+        together([&] { executor.run(); });
     } catch (...) {
         failure = std::current_exception();
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "framework/parallel/ranks.hpp"
 #include "framework/support/activity.hpp"
 #include "framework/world/component.hpp"
 
@@ -12,8 +13,16 @@ struct RunContext {
     std::string directory;
     std::string suffix; ///< "-N" in a sweep, otherwise empty.
 
-    /// `file("solution", ".vtu")` is DIRECTORY/solution-N.vtu.
+    /// `file("cells", ".csv")` is DIRECTORY/cells-N.csv. On several ranks each gets its own: cells-N.rank-R.csv.
     std::string file(const std::string& stem, const std::string& extension) const {
+        const std::string whole = directory + '/' + stem + suffix + extension;
+        std::string path = rank_count() > 1 ? file_of_rank(whole, this_rank()) : whole;
+        announce_writing(path);
+        return path;
+    }
+
+    /// The same for a file about the whole mesh, which only the first rank writes.
+    std::string common_file(const std::string& stem, const std::string& extension) const {
         std::string path = directory + '/' + stem + suffix + extension;
         announce_writing(path);
         return path;

@@ -1,6 +1,7 @@
 #include "framework/pipeline/scheduler.hpp"
 
 #include "framework/parallel/loops.hpp"
+#include "framework/parallel/ranks.hpp"
 
 #include <tbb/flow_graph.h>
 #include <tbb/task_arena.h>
@@ -15,7 +16,7 @@ namespace polyvem {
 
 void run_graph(const std::vector<std::vector<std::size_t>>& after, Scheduling scheduling,
                FunctionRef<void(std::size_t)> task) {
-    if (scheduling == Scheduling::in_order || thread_count() == 1) {
+    if (scheduling == Scheduling::in_order || thread_count() == 1 || rank_count() > 1) {
         for (std::size_t index = 0; index < after.size(); ++index) {
             task(index);
         }

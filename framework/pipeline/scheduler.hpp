@@ -8,7 +8,7 @@
 namespace polyvem {
 
 enum class Scheduling {
-    overlap,  ///< Tasks that do not depend on each other run side by side, if there are several threads.
+    overlap,  ///< Tasks that do not depend on each other run side by side, given several threads and one rank.
     in_order, ///< One after another on the calling thread, as collective communication needs.
 };
 

@@ -2,6 +2,7 @@
 
 #include "framework/config/tree.hpp"
 #include "framework/config/yaml.hpp"
+#include "framework/parallel/ranks.hpp"
 #include "framework/pipeline/profile.hpp"
 #include "framework/pipeline/run_context.hpp"
 #include "framework/support/log.hpp"
@@ -98,11 +99,17 @@ RunOutcome Sweep::run_one(std::size_t index, WorkStore& store, const ExecutionOp
     const LogRecorder log(LogRecorder::Echo::print);
     RunOutcome outcome{.index = index, .parameters = experiment_.parameters(index), .start = seconds_now()};
     const Pipeline pipeline = pipeline_with_files(experiment_, index, directory_);
+    const double communication_before = communication_seconds();
     Execution execution = execute(pipeline, goals_of(pipeline), prints_[index], store, options);
-    outcome.seconds = seconds_now() - outcome.start;
-    outcome.peak_memory_bytes = peak_memory_bytes();
+    const double communication = communication_seconds() - communication_before;
+    outcome.seconds = over_ranks(seconds_now() - outcome.start, larger);
+    outcome.peak_memory_bytes = over_ranks(peak_memory_bytes(), larger);
     outcome.config = pipeline.config;
     outcome.figures = collect_figures(pipeline.given, execution.stages);
+    if (rank_count() > 1) {
+        outcome.figures.at_path("parallel.ranks") = rank_count();
+        outcome.figures.at_path("parallel.communication_seconds") = over_ranks(communication, larger);
+    }
     outcome.stages = std::move(execution.stages);
     if (execution.failure) {
         outcome.failure = describe_failure(execution.failure);

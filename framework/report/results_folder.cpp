@@ -1,5 +1,6 @@
 #include "framework/report/results_folder.hpp"
 
+#include "framework/parallel/ranks.hpp"
 #include "framework/report/results.hpp"
 #include "framework/support/activity.hpp"
 #include "framework/support/log.hpp"
@@ -68,7 +69,8 @@ void ResultsFolder::lock() {
 void ResultsFolder::remove_unfinished_files() const {
     std::error_code ignored;
     for (const fs::path& file : fs::directory_iterator(directory_, ignored)) {
-        if (file.extension() == ".partial" && listed_.contains(file.stem().stem().string())) {
+        const std::string name = file.stem().stem();
+        if (file.extension() == ".partial" && (listed_.contains(name) || is_file_of_a_rank(name))) {
             fs::remove(file, ignored);
         }
     }
@@ -78,6 +80,12 @@ void ResultsFolder::remove_unfinished_files() const {
 std::set<std::string> ResultsFolder::files_of_earlier_results() const {
     std::set<std::string> names = listed_;
     names.insert("results.json");
+    // Other ranks write theirs without asking, so these names are cleared beforehand.
+    for (std::error_code ignored; const fs::path& file : fs::directory_iterator(directory_, ignored)) {
+        if (is_file_of_a_rank(file)) {
+            names.insert(file.filename());
+        }
+    }
     try {
         const Node results = read_results(results_file());
         for (const Node& run : results.find("runs")->children()) {
@@ -134,7 +142,7 @@ void ResultsFolder::claim(const std::string& path) {
     if (name.empty() || listed_.contains(name)) {
         return;
     }
-    if (std::error_code ignored; is_regular_file(directory_ / name, ignored)) {
+    if (std::error_code ignored; !is_file_of_a_rank(name) && is_regular_file(directory_ / name, ignored)) {
         move_aside(name);
         note(fmt::format("moved {} to {}, since this run writes a file of that name", path, archive_.string()));
     }

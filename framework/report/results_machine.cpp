@@ -1,4 +1,5 @@
 #include "framework/parallel/loops.hpp"
+#include "framework/parallel/ranks.hpp"
 #include "framework/report/results.hpp"
 #include "framework/support/text.hpp"
 
@@ -36,7 +37,7 @@ Node describe_machine() {
     return Node::map({{"cpu", processor_name()},
                       {"simd", vector_instructions()},
                       {"threads", thread_count()},
-                      {"ranks", 1},
+                      {"ranks", rank_count()},
                       {"cores", sysconf(_SC_NPROCESSORS_ONLN)},
                       {"memory_bytes", sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE)},
                       {"compiler", __VERSION__}});

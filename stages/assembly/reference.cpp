@@ -2,6 +2,7 @@
 #include "stages/numerics/cell_operator.hpp"
 #include "stages/numerics/linear/pattern.hpp"
 #include "stages/numerics/linear/robin_terms.hpp"
+#include "stages/numerics/linear/shared_rows.hpp"
 
 #include <numeric>
 
@@ -43,6 +44,33 @@ private:
     CellOperator::Scratch scratch_;
 };
 
+void measure_matrix(const Dofs& dofs, SystemMatrix& matrix) {
+    const auto square_of = [&](DofId row) {
+        const std::span<const double> values = matrix.values[row];
+        return std::transform_reduce(values.begin(), values.end(), values.begin(), 0.0);
+    };
+    double square = reduce(dofs.ids(), 0.0, square_of);
+    std::size_t entries = matrix.values.values.size();
+
+    // The pieces of shared rows give way to the whole rows.
+    for (const std::uint32_t row : dofs.sharing.shared()) {
+        square -= square_of(DofId(row));
+        entries -= matrix.values[DofId(row)].size();
+    }
+    const auto for_each_entry = [&](DofId row, const auto& visit) {
+        for (std::size_t i = 0; i < matrix.columns[row].size(); ++i) {
+            visit(matrix.columns[row][i], matrix.values[row][i]);
+        }
+    };
+    for (const GlobalEntry& entry : sum_shared_rows(dofs.sharing, dofs.sharing.number(dofs.size()), for_each_entry)) {
+        square += entry.value * entry.value;
+        ++entries;
+    }
+    matrix.entries = over_ranks(entries);
+    matrix.frobenius_norm = std::sqrt(over_ranks(square));
+    matrix.trace = reduce_over_ranks(dofs.ids(), 0.0, [&](DofId row) { return matrix.values[row].front(); });
+}
+
 struct ReferenceAssembly {
     void operator()(const CellOperator& cells, const RobinBlocks& robin, SystemMatrix& matrix) const {
         const Dofs& dofs = cells.dofs;
@@ -57,12 +85,7 @@ struct ReferenceAssembly {
             }
         });
         RobinTerms(dofs, robin).add_to(matrix);
-
-        matrix.trace = reduce(dofs.ids(), 0.0, [&](DofId row) { return matrix.values[row].front(); });
-        matrix.frobenius_norm = std::sqrt(reduce(dofs.ids(), 0.0, [&](DofId row) {
-            const std::span<const double> values = matrix.values[row];
-            return std::transform_reduce(values.begin(), values.end(), values.begin(), 0.0);
-        }));
+        measure_matrix(dofs, matrix);
     }
 };
 

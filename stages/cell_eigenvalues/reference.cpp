@@ -23,11 +23,11 @@ struct DenseCellEigenvalues {
         });
 
         constexpr double infinity = std::numeric_limits<double>::infinity();
-        result.smallest_of_all = reduce(
+        result.smallest_of_all = reduce_over_ranks(
             ids, infinity, [&](CellId cell) { return result.smallest[cell]; }, smaller);
-        result.largest_of_all = reduce(
+        result.largest_of_all = reduce_over_ranks(
             ids, 0.0, [&](CellId cell) { return result.largest[cell]; }, larger);
-        result.worst_ratio = reduce(
+        result.worst_ratio = reduce_over_ranks(
             ids, 0.0, [&](CellId cell) { return result.largest[cell] / std::abs(result.smallest[cell]); }, larger);
     }
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "framework/parallel/block_colouring.hpp"
+#include "framework/parallel/sharing.hpp"
 #include "framework/world/component.hpp"
 #include "framework/world/summary.hpp"
 #include "stages/components/entities.hpp"
@@ -20,13 +21,22 @@ struct Dofs {
     DofVector constant;
     /// For loops over cells that add to their unknowns.
     BlockColouring<CellId> colouring;
+    /// Those that other ranks have too. Loads and matrices hold only what this rank's cells add to them, until the
+    /// solver sums them; Dirichlet values and the solution are whole.
+    Sharing sharing;
 
     std::size_t size() const { return dof_to_cells.size(); }
     IdRange<DofId> ids() const { return dof_to_cells.ids(); }
     IdRange<CellId> cells() const { return cell_to_dofs.ids(); }
+    std::size_t size_on_all_ranks() const { return size() + sharing.elsewhere(); }
     double of_constant(DofId dof) const { return constant.empty() ? 1 : constant[dof]; }
 
-    void summarize(Summary& summary) const { summary.set("dofs", size()); }
+    void summarize(Summary& summary) const {
+        summary.set("dofs", size_on_all_ranks());
+        if (rank_count() > 1) {
+            summary.set("parallel.shared_dofs", sharing.most_shared());
+        }
+    }
 
     POLYVEM_COMPONENT("dofs", cell_to_dofs, dof_to_cells, boundary_to_dofs, constant)
 };

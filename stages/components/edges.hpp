@@ -1,5 +1,6 @@
 #pragma once
 
+#include "framework/parallel/sharing.hpp"
 #include "framework/world/component.hpp"
 #include "framework/world/summary.hpp"
 #include "stages/components/entities.hpp"
@@ -14,10 +15,11 @@ struct Edges {
     /// Beside `Topology::face_to_vertices`: the edge from each vertex to the next.
     Ragged<FaceId, EdgeId> face_to_edges;
     Ragged<CellId, EdgeId> cell_to_edges; ///< Rising.
+    Sharing sharing;
 
     IdRange<EdgeId> ids() const { return ends.ids(); }
 
-    void summarize(Summary& summary) const { summary.set("mesh.edges", ends.size()); }
+    void summarize(Summary& summary) const { summary.set("mesh.edges", ends.size() + sharing.elsewhere()); }
 
     POLYVEM_COMPONENT("edges", ends, face_to_edges, cell_to_edges)
 };

@@ -13,7 +13,8 @@ struct SideKind;
 /// Names a point of the whole mesh without a numbering of the whole mesh.
 using PointKey = std::array<std::uint32_t, 4>;
 
-/// How a mesh that is one of several parts joins the others. For a whole mesh the arrays are empty.
+/// How a mesh that is one of several parts joins the others. For a whole mesh the arrays are empty. The parts
+/// are conforming runs of the cells, in the order of the ranks, and together they are connected.
 struct MeshPart {
     int index = 0;
     int count = 1;

@@ -40,7 +40,7 @@ struct Dirichlet {
 /// The connected parts on which the problem leaves a constant open: no Dirichlet or Robin face, and no reaction.
 struct FloatingParts {
     struct Part {
-        DofId anchor; ///< Held at 0 during the solve.
+        DofId anchor; ///< Held at 0 during the solve; none on a rank that does not have it.
         double volume;
         double mean; ///< What the solution's mean is set to.
     };
@@ -61,11 +61,13 @@ struct SparseMatrix {
 
 /// The stiffness matrix with reaction and Robin terms, before Dirichlet conditions.
 struct SystemMatrix : SparseMatrix {
+    // Of the matrix of all ranks.
+    std::size_t entries = 0;
     double trace = 0;
     double frobenius_norm = 0;
 
     void summarize(Summary& summary) const {
-        summary.set("matrix.entries", values.values.size());
+        summary.set("matrix.entries", entries);
         summary.set("matrix.trace", trace);
         summary.set("matrix.frobenius", frobenius_norm);
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "framework/parallel/sharing.hpp"
 #include "framework/world/component.hpp"
 #include "framework/world/summary.hpp"
 #include "stages/components/entities.hpp"
@@ -23,7 +24,16 @@ struct Repairs {
     bool renumbered = false;
 };
 
-/// The repaired mesh. Every face is flat and stored once; every cell is closed and has volume.
+/// How the cells of this rank join those of the others. Each cell is on one rank.
+struct Partition {
+    Sharing vertices;
+    Sharing faces;
+    std::size_t cells_elsewhere = 0;
+    double imbalance = 1; ///< The most cells of a rank over the mean.
+};
+
+/// The repaired mesh, or this rank's part of it. Every face is flat and stored once; every cell is closed and has
+/// volume. Numbers, connected parts and repairs are those of the whole mesh.
 struct Topology {
     std::string source; ///< The file or the generator, for messages.
 
@@ -50,6 +60,7 @@ struct Topology {
     Column<VertexId, std::int64_t> vertex_number;
     Column<CellId, std::int64_t> cell_number;
 
+    Partition partition;
     Repairs repairs;
     /// The largest warp, over its diameter, of a face of the cell before it was split. Empty if none was split.
     Column<CellId, float> warp;
@@ -59,11 +70,19 @@ struct Topology {
     IdRange<BoundaryFaceId> boundary_faces() const { return boundary_to_face.ids(); }
     IdRange<CellId> cells() const { return cell_to_faces.ids(); }
 
+    std::size_t cells_of_all_ranks() const { return cells().size() + partition.cells_elsewhere; }
+
     void summarize(Summary& summary) const {
-        summary.set("mesh.vertices", vertices().size());
-        summary.set("mesh.faces", faces().size());
-        summary.set("mesh.cells", cells().size());
+        summary.set("mesh.vertices", vertices().size() + partition.vertices.elsewhere());
+        summary.set("mesh.faces", faces().size() + partition.faces.elsewhere());
+        summary.set("mesh.cells", cells_of_all_ranks());
         summary.set("mesh.parts", part_count);
+        if (rank_count() > 1) {
+            summary.set("parallel.imbalance", partition.imbalance);
+            summary.set("parallel.neighbours", partition.vertices.most_neighbours());
+            summary.set("parallel.shared_faces", partition.faces.most_shared());
+            summary.set("parallel.shared_vertices", partition.vertices.most_shared());
+        }
     }
 
     POLYVEM_COMPONENT("topology", position, face_to_vertices, owner, neighbour, boundary_to_face, cell_to_faces,

@@ -13,14 +13,20 @@ namespace {
 /// Lanczos's recurrence from a random start, on the free unknowns.
 class Lanczos {
 public:
-    Lanczos(const SparseMatrix& matrix, const DofMask& fixed)
-        : matrix_(matrix), fixed_(fixed), before_(fixed.size(), 0.0), current_(fixed.size()), next_(fixed.size()) {
+    Lanczos(const SparseMatrix& matrix, const Sharing& sharing, const DofMask& fixed)
+        : matrix_(matrix),
+          sharing_(sharing),
+          fixed_(fixed),
+          before_(fixed.size(), 0.0),
+          current_(fixed.size()),
+          next_(fixed.size()) {
         for_each_block(fixed.ids(), [&](IdRange<DofId> block) {
-            std::mt19937 random(block.first());
+            std::mt19937 random(block.first() + this_rank());
             for (const DofId dof : block) {
                 next_[dof] = static_cast<double>(random()) / std::mt19937::max() - 0.5;
             }
         });
+        sharing.take_from_owners(next_);
         if (advance() == 0) {
             throw InputError("condition_number: no unknown is free, so there is no matrix; use a finer mesh");
         }
@@ -28,7 +34,8 @@ public:
 
     void step() {
         const double beta = beside_.empty() ? 0 : beside_.back();
-        const double alpha = multiply(matrix_, current_, next_);
+        const double alpha = over_ranks(multiply(matrix_, current_, next_));
+        sharing_.sum(next_);
         for_each(next_.ids(), [&](DofId dof) { next_[dof] -= alpha * current_[dof] + beta * before_[dof]; });
         diagonal_.push_back(alpha);
         beside_.push_back(advance());
@@ -53,13 +60,14 @@ public:
 private:
     double advance() {
         for_each(next_.ids(), [&](DofId dof) { next_[dof] *= 1 - fixed_[dof]; });
-        const double length = std::sqrt(dot(next_, next_));
+        const double length = std::sqrt(dot_over_ranks(sharing_, dot(next_, next_), next_, next_));
         for_each(next_.ids(), [&](DofId dof) { before_[dof] = length > 0 ? next_[dof] / length : 0; });
         std::swap(before_, current_);
         return length;
     }
 
     const SparseMatrix& matrix_;
+    const Sharing& sharing_;
     const DofMask& fixed_;
     DofVector before_;
     DofVector current_;
@@ -81,11 +89,11 @@ struct LanczosConditionNumber {
         options.add("max_steps", &LanczosConditionNumber::max_steps, "The run fails if it needs more").at_least(1);
     }
 
-    void operator()(const SystemMatrix& matrix, const Dirichlet& dirichlet, const FloatingParts& floating,
-                    ConditionNumber& result) const {
+    void operator()(const Dofs& dofs, const SystemMatrix& matrix, const Dirichlet& dirichlet,
+                    const FloatingParts& floating, ConditionNumber& result) const {
         constexpr double small_residual = 1e-6;
         const DofMask fixed = fixed_unknowns(dirichlet, floating);
-        Lanczos lanczos(matrix, fixed);
+        Lanczos lanczos(matrix, dofs.sharing, fixed);
         double before = 0;
         for (int steps = 1, next_look = 10; steps <= max_steps; ++steps) {
             lanczos.step();

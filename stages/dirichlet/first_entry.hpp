@@ -1,23 +1,19 @@
 #pragma once
 
 #include "stages/components/conditions.hpp"
+#include "stages/components/dofs.hpp"
 #include "stages/components/problem.hpp"
-
-#include <algorithm>
 
 namespace polyvem {
 
-/// The value that these faces give to an unknown that they share, or null if none is Dirichlet. Where Dirichlet
-/// entries meet, the first holds.
-inline const Formula* dirichlet_value(const Problem& problem, const Boundary& boundary,
-                                      std::span<const BoundaryFaceId> faces) {
-    std::size_t first = problem.conditions.size();
-    for (const BoundaryFaceId face : faces) {
-        if (problem.conditions[boundary.condition[face]].type == BoundaryType::dirichlet) {
-            first = std::min<std::size_t>(first, boundary.condition[face]);
-        }
-    }
-    return first < problem.conditions.size() ? &problem.conditions[first].values.front() : nullptr;
+/// Collective. Where Dirichlet entries meet, the first holds, also if its face is on another rank. A free unknown gets
+/// the number of all entries.
+Column<DofId, Entry> first_dirichlet_entries(const Problem& problem, const Boundary& boundary, const Dofs& dofs);
+
+/// Null unless the entry is a Dirichlet one.
+inline const Formula* dirichlet_value(const Problem& problem, Entry entry) {
+    const bool fixes = entry < problem.conditions.size() && problem.conditions[entry].type == BoundaryType::dirichlet;
+    return fixes ? &problem.conditions[entry].values.front() : nullptr;
 }
 
 } // namespace polyvem

@@ -6,7 +6,6 @@
 #include "stages/numerics/higher_order/face_points.hpp"
 #include "stages/numerics/higher_order/quadrature_by_order.hpp"
 #include "stages/numerics/higher_order/unknowns.hpp"
-#include "stages/numerics/transposition.hpp"
 
 namespace polyvem {
 namespace {
@@ -38,11 +37,11 @@ struct HigherOrderDirichlet : QuadratureByOrder<0> {
                     Dirichlet& dirichlet) const {
         const Dofs& dofs = unknowns.dofs;
         const DofLayout& layout = unknowns.layout;
-        const Ragged<DofId, BoundaryFaceId> dof_to_faces = transpose(dofs.boundary_to_dofs, dofs.size());
+        const Column<DofId, Entry> first = first_dirichlet_entries(problem, boundary, dofs);
         dirichlet.fixed = Column<DofId, std::uint8_t>(dofs.size());
         dirichlet.values = DofVector(dofs.size());
         for_each(dofs.ids(), [&](DofId dof) {
-            const Formula* value = dirichlet_value(problem, boundary, dof_to_faces[dof]);
+            const Formula* value = dirichlet_value(problem, first[dof]);
             const bool at_point = value != nullptr && layout.dimension_of(dof) <= DofLayout::edge;
             dirichlet.fixed[dof] = value != nullptr ? 1 : 0;
             dirichlet.values[dof] = at_point ? (*value)(unknowns.offset_of(dof, {})) : 0;
@@ -52,7 +51,7 @@ struct HigherOrderDirichlet : QuadratureByOrder<0> {
         warn_of_low_degree("dirichlet", degree, 2 * bases.degree - 2, bases.degree);
         const auto make = [&] { return FaceInterpolator{{unknowns.topology, bases, degree}}; };
         for_each_with(boundary.ids(), make, [&](FaceInterpolator& interpolate, BoundaryFaceId id) {
-            if (const Formula* value = dirichlet_value(problem, boundary, {&id, 1})) {
+            if (const Formula* value = dirichlet_value(problem, boundary.condition[id])) {
                 const FaceId face = unknowns.topology.boundary_to_face[id];
                 interpolate(*value, bases, face,
                             {&dirichlet.values[layout.dof(face, 0)], layout.per_entity[DofLayout::face]});

@@ -5,7 +5,6 @@
 #include "stages/components/system.hpp"
 #include "stages/components/topology.hpp"
 #include "stages/dirichlet/first_entry.hpp"
-#include "stages/numerics/transposition.hpp"
 
 namespace polyvem {
 namespace {
@@ -15,11 +14,11 @@ struct VertexDirichlet {
 
     void operator()(const Problem& problem, const Topology& topology, const Boundary& boundary, const Dofs& dofs,
                     Dirichlet& dirichlet) const {
-        const Ragged<DofId, BoundaryFaceId> dof_to_faces = transpose(dofs.boundary_to_dofs, dofs.size());
+        const Column<DofId, Entry> first = first_dirichlet_entries(problem, boundary, dofs);
         dirichlet.fixed = Column<DofId, std::uint8_t>(dofs.size());
         dirichlet.values = DofVector(dofs.size());
         for_each(dofs.ids(), [&](DofId dof) {
-            const Formula* value = dirichlet_value(problem, boundary, dof_to_faces[dof]);
+            const Formula* value = dirichlet_value(problem, first[dof]);
             dirichlet.fixed[dof] = value != nullptr ? 1 : 0;
             dirichlet.values[dof] = value != nullptr ? (*value)(topology.position[VertexId(dof.value)]) : 0;
         });

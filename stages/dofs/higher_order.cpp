@@ -73,6 +73,24 @@ DofVector unknowns_of_one(const DofLayout& layout, const FaceBases& faces, const
     return constant;
 }
 
+/// Those of shared vertices, edges and faces.
+Sharing find_shared_unknowns(const Topology& topology, const Edges& edges, const DofLayout& layout) {
+    std::vector<Sharing::Candidate> candidates;
+    const auto add = [&](DofLayout::Dimension dimension, const Sharing& entities, std::size_t count) {
+        const GlobalNumbers numbers = entities.number(count);
+        for (const std::uint32_t entity : entities.shared()) {
+            for (std::size_t index = 0; index < layout.per_entity[dimension]; ++index) {
+                const auto place = static_cast<std::int64_t>(index * layout.per_entity.size() + dimension);
+                candidates.push_back({{numbers[entity], place}, layout.dof({dimension, entity, index}).value});
+            }
+        }
+    };
+    add(DofLayout::vertex, topology.partition.vertices, topology.vertices().size());
+    add(DofLayout::edge, edges.sharing, edges.ids().size());
+    add(DofLayout::face, topology.partition.faces, topology.faces().size());
+    return {layout.start.back(), candidates};
+}
+
 struct HigherOrderDofs {
     static constexpr OnlyFor only_for = higher_orders;
 
@@ -91,6 +109,7 @@ struct HigherOrderDofs {
 
         dofs.constant = unknowns_of_one(layout, faces, cells);
         dofs.dof_to_cells = transpose(dofs.cell_to_dofs, layout.start.back());
+        dofs.sharing = find_shared_unknowns(topology, edges, layout);
         dofs.colouring = BlockColouring(dofs.cell_to_dofs, dofs.dof_to_cells);
     }
 };

@@ -27,6 +27,7 @@ struct VertexDofs {
                  [&](BoundaryFaceId face) { copy_as_dofs(vertices_of(face), dofs.boundary_to_dofs[face]); });
 
         dofs.dof_to_cells = transpose(dofs.cell_to_dofs, topology.vertices().size());
+        dofs.sharing = topology.partition.vertices;
         dofs.colouring = BlockColouring(dofs.cell_to_dofs, dofs.dof_to_cells);
     }
 };

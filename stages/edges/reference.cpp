@@ -49,6 +49,23 @@ Ragged<VertexId, VertexId> later_neighbours(const Topology& topology) {
     });
 }
 
+Sharing find_shared_edges(const Topology& topology, const Edges& edges) {
+    const GlobalNumbers numbers = topology.partition.vertices.number(topology.vertices().size());
+    const std::span<const std::uint32_t> shared = topology.partition.vertices.shared();
+    const auto is_shared = [&](VertexId vertex) {
+        return std::binary_search(shared.begin(), shared.end(), vertex.value);
+    };
+    const auto may_be_shared = [&](EdgeId edge) {
+        return is_shared(edges.ends[edge][0]) && is_shared(edges.ends[edge][1]);
+    };
+    std::vector<Sharing::Candidate> candidates;
+    for (const EdgeId edge : select(edges.ids(), may_be_shared)) {
+        const auto [from, to] = edges.ends[edge];
+        candidates.push_back({{numbers[from.index()], numbers[to.index()]}, edge.value});
+    }
+    return {edges.ends.size(), candidates};
+}
+
 struct ReferenceEdges {
     static constexpr OnlyFor only_for = higher_orders;
 
@@ -86,6 +103,9 @@ struct ReferenceEdges {
                     list.insert(list.end(), edges.face_to_edges[face].begin(), edges.face_to_edges[face].end());
                 }
             });
+        if (rank_count() > 1) {
+            edges.sharing = find_shared_edges(topology, edges);
+        }
     }
 };
 

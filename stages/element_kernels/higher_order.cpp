@@ -41,6 +41,9 @@ void warn_of_lost_digits(const Topology& topology, const CellBases& bases, const
     constexpr double visible = 1e-6;
     constexpr double useless = 1;
     const CellId worst(std::max_element(errors.begin(), errors.end()) - errors.begin());
+    if (errors[worst] < over_ranks(errors[worst], larger)) {
+        return; // Another rank has a worse cell to name.
+    }
     if (errors[worst] > useless) {
         refuse_degree("cell", bases.frame[worst].origin, bases.degree, bases.orthonormal);
     }

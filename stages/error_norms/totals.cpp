@@ -7,7 +7,7 @@ namespace {
 
 /// A cell's square may fall below zero by rounding in a flat tetrahedron.
 double root_of_sum(Column<CellId, double>& squares) {
-    const double sum = reduce(squares.ids(), 0.0, [&](CellId cell) {
+    const double sum = reduce_over_ranks(squares.ids(), 0.0, [&](CellId cell) {
         const double square = std::max(squares[cell], 0.0);
         squares[cell] = std::sqrt(square);
         return square;
@@ -47,7 +47,7 @@ Errors zero_errors(std::size_t cells) {
 void finish_errors(const Formula& exact, const Topology& topology, const Solution& solution, Errors& errors) {
     errors.l2 = root_of_sum(errors.cell_l2);
     errors.h1 = root_of_sum(errors.cell_h1);
-    errors.max = largest_vertex_error(exact, topology, solution);
+    errors.max = over_ranks(largest_vertex_error(exact, topology, solution), larger);
     if (!std::isfinite(errors.l2 + errors.h1)) {
         throw RunError("the squares of the errors overflow; scale the problem down");
     }

@@ -1,3 +1,4 @@
+#include "framework/parallel/grouping.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/problem.hpp"
 #include "stages/components/system.hpp"
@@ -13,8 +14,8 @@ namespace polyvem {
 namespace {
 
 /// For each connected part, whether anything fixes its constant.
-std::vector<std::atomic<bool>> find_held_parts(const Problem& problem, const Boundary& boundary,
-                                               const CellOperator& cells, const RobinBlocks& robin) {
+std::vector<int> find_held_parts(const Problem& problem, const Boundary& boundary, const CellOperator& cells,
+                                 const RobinBlocks& robin) {
     const Topology& topology = cells.topology;
     std::vector<std::atomic<bool>> held(topology.part_count);
     const auto hold = [&](CellId cell) {
@@ -34,7 +35,9 @@ std::vector<std::atomic<bool>> find_held_parts(const Problem& problem, const Bou
             hold(cell);
         }
     });
-    return held;
+    std::vector<int> held_anywhere(held.begin(), held.end());
+    each_over_ranks<int>(held_anywhere, larger);
+    return held_anywhere;
 }
 
 Column<CellId, double> integrate_over_cells(const Formula& formula, const CellQuadrature& quadrature, int degree) {
@@ -61,13 +64,48 @@ Column<CellId, double> integrate_over_cells(const Formula& formula, const CellQu
     return integrals;
 }
 
+/// Of some cells of a part. The anchor goes where the diffusion is highest: elsewhere it would hold the rest only
+/// weakly.
+struct PartSurvey {
+    double volume = 0;
+    double integral_of_exact = 0;
+    // Of the best cell for the anchor.
+    double strength = -1;
+    std::int64_t cell_number = 0;
+    int rank = 0;
+    DofId anchor = DofId::none();
+
+    PartSurvey operator+(const PartSurvey& other) const {
+        const bool other_is_better = std::pair(other.strength, cell_number) > std::pair(strength, other.cell_number);
+        PartSurvey sum = other_is_better ? other : *this;
+        sum.volume = volume + other.volume;
+        sum.integral_of_exact = integral_of_exact + other.integral_of_exact;
+        return sum;
+    }
+};
+
+void set_parts(const std::vector<PartSurvey>& surveys, const Sharing& sharing, FloatingParts& floating) {
+    Column<DofId, std::uint8_t> is_anchor(floating.part_of.size(), 0);
+    for (std::size_t index = 0; index < surveys.size(); ++index) {
+        const PartSurvey& survey = surveys[index];
+        floating.parts[index] = {DofId::none(), survey.volume, survey.integral_of_exact / survey.volume};
+        if (survey.rank == this_rank()) {
+            is_anchor[survey.anchor] = 1;
+        }
+    }
+    sharing.combine(is_anchor, larger);
+    for (const DofId dof : select(is_anchor.ids(), [&](DofId id) { return is_anchor[id] != 0; })) {
+        floating.parts[floating.part_of[dof]].anchor = dof;
+    }
+}
+
 struct ReferenceFloatingParts {
     void operator()(const Problem& problem, const Order& order, const Boundary& boundary, const CellOperator& cells,
                     const CellQuadrature& quadrature, const RobinBlocks& robin, FloatingParts& floating) const {
-        const std::vector<std::atomic<bool>> held = find_held_parts(problem, boundary, cells, robin);
+        const std::vector<int> held = find_held_parts(problem, boundary, cells, robin);
         std::vector<std::int32_t> index_of_part(held.size(), -1);
         for (std::size_t part = 0; part < held.size(); ++part) {
-            if (!held[part]) {
+            if (held[part] == 0) {
                 index_of_part[part] = static_cast<std::int32_t>(floating.parts.size());
                 floating.parts.push_back({DofId::none(), 0, 0});
             }
@@ -86,23 +124,20 @@ struct ReferenceFloatingParts {
         const Column<CellId, double> exact = problem.exact
                                                  ? integrate_over_cells(*problem.exact, quadrature, 2 * order.value + 3)
                                                  : Column<CellId, double>(dofs.cells().size(), 0.0);
-        // The anchor goes where the diffusion is highest: elsewhere it would hold the rest only weakly.
-        std::vector<double> highest(floating.parts.size());
+        std::vector<PartSurvey> surveys(floating.parts.size());
         for (const CellId cell : dofs.cells()) {
             if (const std::int32_t index = index_of(cell); index >= 0) {
-                FloatingParts::Part& part = floating.parts[index];
-                part.volume += cells.geometry.volume[cell];
-                part.mean += exact[cell];
-                if (const double strength = cells.coefficients.diffusion[cell] * cells.geometry.diameter[cell];
-                    strength > highest[index]) {
-                    highest[index] = strength;
-                    part.anchor = dofs.cell_to_dofs[cell].front();
-                }
+                surveys[index] =
+                    surveys[index] + PartSurvey{cells.geometry.volume[cell],
+                                                exact[cell],
+                                                cells.coefficients.diffusion[cell] * cells.geometry.diameter[cell],
+                                                cells.topology.cell_number[cell],
+                                                this_rank(),
+                                                dofs.cell_to_dofs[cell].front()};
             }
         }
-        for (FloatingParts::Part& part : floating.parts) {
-            part.mean /= part.volume;
-        }
+        each_over_ranks<PartSurvey>(surveys);
+        set_parts(surveys, dofs.sharing, floating);
         note(fmt::format("{} no Dirichlet or Robin face and no reaction: the solution there is given {}",
                          held.size() == 1 ? "the domain has"
                                           : fmt::format("{} of {} parts have", floating.parts.size(), held.size()),

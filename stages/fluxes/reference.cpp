@@ -51,9 +51,12 @@ public:
             const double area = is_dirichlet(face) ? boundary_.area[face] + std::numeric_limits<double>::min() : 0;
             std::fill(areas[face].begin(), areas[face].end(), area);
         });
-        const DofVector estimated = sum_over_boundary(dofs_, estimates);
-        const DofVector area = sum_over_boundary(dofs_, areas);
-        const DofVector lacking = residual_at_fixed_unknowns();
+        DofVector estimated = sum_over_boundary(dofs_, estimates);
+        DofVector area = sum_over_boundary(dofs_, areas);
+        DofVector lacking = residual_at_fixed_unknowns();
+        for (DofVector* vector : {&estimated, &area, &lacking}) {
+            dofs_.sharing.sum(*vector);
+        }
         for_each(boundary_.ids(), [&](BoundaryFaceId face) {
             const std::span<const DofId> unknowns = dofs_.boundary_to_dofs[face];
             for (std::size_t i = 0; i < unknowns.size() && is_dirichlet(face); ++i) {
@@ -118,7 +121,7 @@ void sum_by_entry(const Problem& problem, const Boundary& boundary, const Column
             continue;
         }
         const BoundaryCondition& condition = problem.conditions[index];
-        const double flux = reduce(boundary.ids(), 0.0, [&](BoundaryFaceId face) {
+        const double flux = reduce_over_ranks(boundary.ids(), 0.0, [&](BoundaryFaceId face) {
             return boundary.condition[face] == index ? outflow[face] : 0.0;
         });
         totals.entries.push_back({condition.selector.description, boundary_type_names[static_cast<int>(condition.type)],
@@ -144,9 +147,9 @@ struct ReferenceFluxes {
         conserved.through_natural_faces(outflow);
         conserved.through_dirichlet_faces(estimates, outflow);
         sum_by_entry(problem, boundary, outflow, totals);
-        totals.source =
-            reduce(data.dofs.ids(), 0.0, [&](DofId dof) { return data.dofs.of_constant(dof) * data.load.values[dof]; });
-        totals.absorbed = conserved.absorbed();
+        totals.source = reduce_over_ranks(
+            data.dofs.ids(), 0.0, [&](DofId dof) { return data.dofs.of_constant(dof) * data.load.values[dof]; });
+        totals.absorbed = over_ranks(conserved.absorbed());
         totals.imbalance = solution.imbalance;
     }
 };

@@ -38,13 +38,13 @@ void CellFan::spread(CellId cell) {
 }
 
 void CellFan::spread_tetrahedron(CellId cell) {
-    // The first three vertices are those of the first face.
+    // The first three vertices are those of the first face; a face between ranks may go round them backward.
     const std::span<const VertexId> vertices = topology_.cell_to_vertices[cell];
     origin_ = topology_.position[vertices[3]];
     const Vec3 a = topology_.position[vertices[0]] - origin_;
     const Vec3 b = topology_.position[vertices[1]] - origin_;
     const Vec3 c = topology_.position[vertices[2]] - origin_;
-    const bool outward = topology_.outward[cell][0] > 0;
+    const bool outward = (topology_.outward[cell][0] > 0) == (topology_.corner_to_slot[cell][1] == 1);
     const double d = (outward ? 1 : -1) * dot(a, cross(b, c));
     const Vec3 s = a + b + c;
     using Tensor = SymmetricTensor;

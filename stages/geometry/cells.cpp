@@ -43,11 +43,13 @@ void warn_of_tangles(const Topology& topology, const std::vector<RareFindings>& 
             numbers.push_back(topology.cell_number[cell]);
         }
     }
-    if (!numbers.empty()) {
+    const std::int64_t count = over_ranks(std::ssize(numbers));
+    const std::int64_t first =
+        over_ranks(numbers.empty() ? INT64_MAX : *std::min_element(numbers.begin(), numbers.end()), smaller);
+    if (count > 0) {
         warn(fmt::format("{}: the faces of {} cross each other (first: cell {}); there, formulas are evaluated at "
                          "points that may lie outside the cell",
-                         topology.source, counted(static_cast<std::int64_t>(numbers.size()), "tangled cell"),
-                         *std::min_element(numbers.begin(), numbers.end())));
+                         topology.source, counted(count, "tangled cell"), first));
     }
 }
 

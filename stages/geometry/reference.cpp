@@ -38,14 +38,14 @@ FaceGeometry measure_faces(const Topology& topology) {
 }
 
 Domain measure_domain(const Topology& topology, const FaceGeometry& faces, const CellGeometry& cells) {
-    const BoundingBox box = reduce(topology.vertices(), BoundingBox{}, [&](VertexId vertex) {
+    const BoundingBox box = reduce_over_ranks(topology.vertices(), BoundingBox{}, [&](VertexId vertex) {
         return BoundingBox{topology.position[vertex], topology.position[vertex]};
     });
     Domain domain{.lower = box.lower, .upper = box.upper};
-    domain.volume = reduce(cells.ids(), 0.0, [&](CellId cell) { return cells.volume[cell]; });
-    domain.boundary_area = reduce(topology.boundary_faces(), 0.0,
-                                  [&](BoundaryFaceId id) { return faces.area[topology.boundary_to_face[id]]; });
-    domain.h = std::cbrt(domain.volume / static_cast<double>(cells.ids().size()));
+    domain.volume = reduce_over_ranks(cells.ids(), 0.0, [&](CellId cell) { return cells.volume[cell]; });
+    domain.boundary_area = reduce_over_ranks(
+        topology.boundary_faces(), 0.0, [&](BoundaryFaceId id) { return faces.area[topology.boundary_to_face[id]]; });
+    domain.h = std::cbrt(domain.volume / static_cast<double>(topology.cells_of_all_ranks()));
     return domain;
 }
 

@@ -1,3 +1,4 @@
+#include "framework/parallel/ranks.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/mesh.hpp"
 #include "stages/mesh/formats/formats.hpp"
@@ -26,6 +27,9 @@ struct MeshFile {
     }
 
     void operator()(Mesh& mesh) const {
+        if (!is_first_rank()) { // `topology` sends it its part.
+            return;
+        }
         if (std::error_code problem; !std::filesystem::exists(file.path, problem)) {
             throw InputError(file.where, "cannot read the mesh " + file.path + ": " +
                                              (problem ? problem.message() : "there is no such file"));

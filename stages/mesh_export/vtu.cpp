@@ -30,16 +30,17 @@ struct VtuExport {
         if (file.path.empty()) {
             section.fail("name the file to write, as in 'file: mesh.vtu'");
         }
-        if (!to_lower(file.path).ends_with(".vtu")) {
-            throw InputError(file.where,
-                             "cannot write " + file.path + ": meshes are written as VTU, so end the name in .vtu");
+        if (!to_lower(file.path).ends_with(vtu_extension())) {
+            throw InputError(file.where, "cannot write " + file.path + ": meshes are written as VTU" +
+                                             (rank_count() > 1 ? ", a piece for each rank" : "") +
+                                             ", so end the name in " + vtu_extension());
         }
     }
 
     void operator()(const Topology& topology, const Labels& labels, const Mesh* given, MeshExport& /*done*/) const {
         VtuMesh mesh(topology, labelled_faces(topology, labels));
         mesh.add_labels(labels, "label");
-        if (given != nullptr && !given->weld) {
+        if (on_any_rank(given != nullptr && !given->weld)) {
             mesh.keep_cracks();
         }
         mesh.write(file.path);

@@ -1,5 +1,7 @@
 #include "stages/numerics/selection.hpp"
 
+#include "framework/parallel/ranks.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -63,7 +65,7 @@ Selection<EntityId> select_first_match(const std::vector<const Selector*>& selec
         const auto carries = carriers_of(selector.labels, labels, centroids.size());
         const Formula where =
             selector.where.value_or(1.0).with_equality_tolerance(equality_tolerance * domain.extent());
-        selection.counts[index] = reduce(centroids.ids(), std::int64_t{0}, [&](EntityId id) {
+        selection.counts[index] = reduce_over_ranks(centroids.ids(), std::int64_t{0}, [&](EntityId id) {
             const bool takes = selection.entry[id] == rest && carries[id] != 0 && where(centroids[id]) != 0;
             selection.entry[id] = takes ? index : selection.entry[id];
             return takes ? 1 : 0;
@@ -75,8 +77,8 @@ Selection<EntityId> select_first_match(const std::vector<const Selector*>& selec
                                             to_string(domain.lower), to_string(domain.upper)));
         }
     }
-    selection.counts[rest] =
-        reduce(centroids.ids(), std::int64_t{0}, [&](EntityId id) { return selection.entry[id] == rest ? 1 : 0; });
+    selection.counts[rest] = reduce_over_ranks(centroids.ids(), std::int64_t{0},
+                                               [&](EntityId id) { return selection.entry[id] == rest ? 1 : 0; });
     return selection;
 }
 

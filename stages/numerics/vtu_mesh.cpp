@@ -124,7 +124,7 @@ void VtuMesh::add_cell_arrays() {
                               [this](std::size_t row, std::int64_t* end) { *end = point_starts_[row + 1]; });
     writer_.add<std::uint8_t>(section, "types", rows(), 1,
                               [this](std::size_t row, std::uint8_t* type) { *type = types_[row]; });
-    if (stream_starts_[rows()] == 0) {
+    if (!on_any_rank(stream_starts_[rows()] > 0)) {
         return;
     }
     writer_.add_ragged<VtuIndex>(

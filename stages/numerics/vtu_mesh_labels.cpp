@@ -18,12 +18,13 @@ public:
         }
         for (const Label<EntityId>& label : labels) {
             const std::int64_t shown = label.number ? *label.number : ++spare_number;
+            const std::size_t members = over_ranks(label.members.size());
             std::map<std::int32_t, std::int32_t> successor;
             for (const EntityId member : label.members) {
                 std::int32_t& set = set_of(member);
                 const auto [entry, is_new] = successor.try_emplace(set, static_cast<std::int32_t>(sets_.size()));
                 if (is_new) {
-                    extend(set, shown, label.members.size());
+                    extend(set, shown, members);
                 }
                 set = entry->second;
             }
@@ -76,7 +77,7 @@ void VtuMesh::add_labels(const Labels& labels, std::string_view name) {
     label_set_ = Array<std::int32_t>(rows(), 0);
     LabelSets sets;
     sets.add(labels.regions, 3, [&](CellId cell) -> std::int32_t& { return label_set_[cells_.position[cell]]; });
-    if (!polygons_.empty()) {
+    if (on_any_rank(!polygons_.empty())) {
         Column<BoundaryFaceId, std::int32_t> set_of_face(topology_.boundary_faces().size(), 0);
         sets.add(labels.boundaries, 2, [&](BoundaryFaceId face) -> std::int32_t& { return set_of_face[face]; });
         for_each_index(polygons_.size(),

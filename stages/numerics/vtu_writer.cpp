@@ -1,5 +1,6 @@
 #include "stages/numerics/vtu_writer.hpp"
 
+#include "framework/parallel/ranks.hpp"
 #include "framework/support/atomic_file.hpp"
 #include "framework/support/error.hpp"
 
@@ -7,6 +8,7 @@
 
 #include <array>
 #include <bit>
+#include <filesystem>
 #include <utility>
 
 namespace polyvem {
@@ -22,6 +24,10 @@ std::string xml_attribute(std::string_view text) {
         }
     }
     return escaped;
+}
+
+std::filesystem::path piece_of(const std::string& path, int rank) {
+    return std::filesystem::path(file_of_rank(path, rank)).replace_extension(".vtu");
 }
 
 } // namespace
@@ -80,12 +86,69 @@ std::string VtuWriter::header() const {
     return text + "    </Piece>\n  </UnstructuredGrid>\n  <AppendedData encoding=\"raw\">\n_";
 }
 
+std::string VtuWriter::list_of_pieces(const std::string& path) const {
+    constexpr std::array<std::string_view, 3> tags{"PPointData", "PCellData", "PPoints"};
+    std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"1.0\">\n"
+                       "  <PUnstructuredGrid GhostLevel=\"0\">\n";
+    for (std::size_t section = 0; section < tags.size(); ++section) {
+        std::string attributes;
+        std::string contents;
+        for (const DataArray& array : arrays_) {
+            if (static_cast<std::size_t>(array.section) != section) {
+                continue;
+            }
+            contents += fmt::format("      <PDataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\"/>\n",
+                                    array.type, xml_attribute(array.name), array.components);
+            if (array.section == Section::point_data && attributes.empty() && array.type == "Float64") {
+                attributes = fmt::format(R"( Scalars="{}")", xml_attribute(array.name));
+            }
+        }
+        text += fmt::format("    <{0}{1}>\n{2}    </{0}>\n", tags[section], attributes, contents);
+    }
+    for (int rank = 0; rank < rank_count(); ++rank) {
+        text += fmt::format("    <Piece Source=\"{}\"/>\n", xml_attribute(piece_of(path, rank).filename().string()));
+    }
+    return text + "  </PUnstructuredGrid>\n</VTKFile>\n";
+}
+
+std::string vtu_extension() {
+    return rank_count() > 1 ? ".pvtu" : ".vtu";
+}
+
 void VtuWriter::write(const std::string& path) const {
     if (!std::in_range<VtuIndex>(points_)) {
         throw RunError(fmt::format("cannot write {}: {} points are too many for one file", path, points_));
     }
+    const std::string own_path = rank_count() == 1 ? path : piece_of(path, this_rank()).string();
+    AtomicFile piece(own_path);
+    write_piece(piece);
+    if (rank_count() == 1) {
+        piece.commit();
+        return;
+    }
+    wait_for_ranks(); // No piece appears unless all could be written.
+
+    // The list goes first and comes last, so that it never names a piece that is missing or from another run.
+    std::error_code ignored;
+    if (is_first_rank() && std::filesystem::is_regular_file(path, ignored)) {
+        std::filesystem::remove(path, ignored);
+    }
+    wait_for_ranks();
+    piece.commit();
+    try {
+        wait_for_ranks();
+        if (is_first_rank()) {
+            write_file(path, list_of_pieces(path));
+        }
+        wait_for_ranks();
+    } catch (...) {
+        std::filesystem::remove(own_path, ignored);
+        throw;
+    }
+}
+
+void VtuWriter::write_piece(AtomicFile& file) const {
     constexpr std::size_t rows_at_once = 32 * default_block;
-    AtomicFile file(path);
     file.write(header());
     Array<std::byte> buffer;
     for (const DataArray& array : arrays_) {
@@ -106,7 +169,6 @@ void VtuWriter::write(const std::string& path) const {
         }
     }
     file.write("\n  </AppendedData>\n</VTKFile>\n");
-    file.commit();
 }
 
 } // namespace polyvem

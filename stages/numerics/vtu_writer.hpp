@@ -1,5 +1,6 @@
 #pragma once
 
+#include "framework/support/atomic_file.hpp"
 #include "framework/world/array.hpp"
 
 #include <cstdint>
@@ -44,7 +45,8 @@ public:
     void add_field(std::string_view name, std::size_t width, const std::vector<std::int64_t>& values);
     void add_field(std::string_view name, const std::vector<std::string>& texts);
 
-    /// Whole or not at all.
+    /// Whole or not at all. On several ranks it is collective: each writes a piece, and `path` is the .pvtu that lists
+    /// them.
     void write(const std::string& path) const;
 
 private:
@@ -65,12 +67,17 @@ private:
     }
 
     std::string header() const;
+    std::string list_of_pieces(const std::string& path) const;
+    void write_piece(AtomicFile& file) const;
 
     std::size_t points_;
     std::size_t cells_;
     std::vector<DataArray> arrays_;
     std::string field_data_;
 };
+
+/// ".vtu", or ".pvtu" on several ranks.
+std::string vtu_extension();
 
 /// How a file names a point.
 using VtuIndex = std::int32_t;

@@ -37,7 +37,7 @@ struct TimedProduct {
             time = timer.seconds();
         }
         std::sort(times.begin(), times.end());
-        product = {times[times.size() / 2], matrix.bytes_per_product()};
+        product = {over_ranks(times[times.size() / 2], larger), over_ranks(matrix.bytes_per_product(), larger)};
     }
 };
 

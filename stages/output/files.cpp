@@ -42,19 +42,37 @@ void add_solution_arrays(VtuMesh& vtu, const SolvedMesh& mesh, const Solution& s
     }
 }
 
+/// What one rank finds at a point.
+struct ProbeFinding {
+    double distance = BoundingBox::far;
+    Probes::Probe probe{};
+
+    bool operator<(const ProbeFinding& other) const {
+        return std::pair(distance, probe.cell) < std::pair(other.distance, other.probe.cell);
+    }
+};
+
 Probes evaluate_probes(const SolvedMesh& mesh, const Domain& domain, const std::vector<Vec3>& points) {
     // As for `==` in a condition on faces: a point on a wall counts, however the file has rounded the wall.
     const double tolerance = 1e-6 * domain.extent() + std::max(rounding_at(domain.lower), rounding_at(domain.upper));
-    const std::vector<CellId> cells = locate_points(mesh, points, tolerance);
+    const std::vector<LocatedPoint> located = locate_points(mesh, points, tolerance);
+    std::vector<ProbeFinding> findings(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        if (const auto [cell, distance] = located[i]; cell != CellId::none()) {
+            const auto [value, gradient] = mesh.at(cell, points[i]);
+            findings[i] = {distance, {points[i], mesh.topology.cell_number[cell], value, gradient}};
+        }
+    }
+    each_over_ranks<ProbeFinding>(findings, smaller);
+
     Probes probes;
     for (std::size_t i = 0; i < points.size(); ++i) {
-        if (cells[i] == CellId::none()) {
+        if (findings[i].distance == BoundingBox::far) {
             throw InputError(fmt::format("output.probes.{}: the point {} is outside the mesh, which lies between {} "
                                          "and {}",
                                          i, to_string(points[i]), to_string(domain.lower), to_string(domain.upper)));
         }
-        const auto [value, gradient] = mesh.at(cells[i], points[i]);
-        probes.list.push_back({points[i], mesh.topology.cell_number[cells[i]], value, gradient});
+        probes.list.push_back(findings[i].probe);
     }
     return probes;
 }
@@ -76,7 +94,12 @@ struct OutputFiles {
                     "Components, or COMPONENT.FIELD, to write as CSV and into solution.vtu");
     }
 
-    void validate(const Node& /*section*/) const { exports(); }
+    void validate(const Node& section) const {
+        exports();
+        if (matrix && rank_count() > 1) {
+            section.find("matrix")->fail("Matrix Market files are written on one rank only; start without mpirun");
+        }
+    }
 
     std::vector<std::string> extra_reads() const {
         std::vector<std::string> names = matrix ? matrix_market_reads() : std::vector<std::string>();
@@ -108,10 +131,10 @@ struct OutputFiles {
             for (const ComponentExport& wanted : exports()) {
                 wanted.add_to(file, topology, world);
             }
-            file.write(context.file("solution", ".vtu"));
+            file.write(context.common_file("solution", vtu_extension()));
         }
         if (vtu && high_order_vtu && polynomials.degree > 1) {
-            write_lagrange_vtu(mesh, context.file("high_order", ".vtu"));
+            write_lagrange_vtu(mesh, context.common_file("high_order", vtu_extension()));
         }
         if (matrix) {
             write_matrix_market(topology, world, context);

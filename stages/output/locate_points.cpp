@@ -54,7 +54,7 @@ struct CellNearPoint {
 
 } // namespace
 
-std::vector<CellId> locate_points(const SolvedMesh& mesh, const std::vector<Vec3>& points, double tolerance) {
+std::vector<LocatedPoint> locate_points(const SolvedMesh& mesh, const std::vector<Vec3>& points, double tolerance) {
     // Sorted along their longest extent, the points near a cell are a short run.
     const Vec3 extent = BoundingBox::of(points).size();
     const int axis = extent.x >= std::max(extent.y, extent.z) ? 0 : (extent.y >= extent.z ? 1 : 2);
@@ -79,13 +79,13 @@ std::vector<CellId> locate_points(const SolvedMesh& mesh, const std::vector<Vec3
         }
     });
 
-    std::vector<CellId> nearest(points.size(), CellId::none());
+    std::vector<LocatedPoint> nearest(points.size());
     std::vector<std::tuple<double, std::int64_t>> best(points.size(), {BoundingBox::far, 0});
     for (const std::vector<CellNearPoint>& found : found_in_block) {
         for (const auto& [point, distance, cell] : found) {
             if (const std::tuple rank{distance, mesh.topology.cell_number[cell]}; rank < best[point]) {
                 best[point] = rank;
-                nearest[point] = cell;
+                nearest[point] = {cell, distance};
             }
         }
     }

@@ -18,7 +18,7 @@ Camera::Camera(const Topology& topology, double azimuth, double elevation, int s
     right_ = {-std::sin(around), std::cos(around), 0};
     down_ = cross(right_, towards_viewer_);
 
-    seen_ = reduce(topology.vertices(), BoundingBox(), [&](VertexId vertex) {
+    seen_ = reduce_over_ranks(topology.vertices(), BoundingBox(), [&](VertexId vertex) {
         const Vec3 point = turned(topology.position[vertex]);
         return BoundingBox{point, point};
     });

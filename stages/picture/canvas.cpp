@@ -1,6 +1,7 @@
 #include "stages/picture/canvas.hpp"
 
 #include "framework/parallel/loops.hpp"
+#include "framework/parallel/ranks.hpp"
 
 #include <algorithm>
 
@@ -64,6 +65,10 @@ void Canvas::fill_row(int index, std::span<const Corner> corners, std::uint64_t 
             fragments[column].word = std::max(fragments[column].word, word);
         }
     }
+}
+
+void Canvas::merge_on_first_rank() {
+    largest_to_first_rank({&fragments_.data()->word, fragments_.size()});
 }
 
 void Canvas::draw(std::span<const Polygons> batches) {

@@ -54,6 +54,9 @@ public:
     /// The outermost samples stay empty.
     void draw(std::span<const Polygons> batches);
 
+    /// Collective. The first rank's canvas gets what all have drawn.
+    void merge_on_first_rank();
+
     /// In samples.
     int columns() const { return columns_; }
     int rows() const { return rows_; }

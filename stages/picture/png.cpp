@@ -8,6 +8,8 @@
 
 #include <fmt/core.h>
 
+#include <limits>
+
 namespace polyvem::picture {
 namespace {
 
@@ -56,6 +58,23 @@ struct Scene {
     const Camera& camera;
     ValueRange range;
     Column<CellId, bool> shown;
+    /// On several ranks, at a face between two: the number of the hidden cell, or `both_shown`. Otherwise `open`.
+    Column<FaceId, std::int64_t> across;
+
+    static constexpr std::int64_t open = std::numeric_limits<std::int64_t>::min();
+    static constexpr std::int64_t both_shown = open + 1;
+
+    /// Collective.
+    void look_across_ranks() {
+        across = Column<FaceId, std::int64_t>(rank_count() > 1 ? topology.faces().size() : 0, open);
+        for (const std::uint32_t face : topology.partition.faces.shared()) {
+            const CellId cell = topology.owner[FaceId(face)];
+            across[FaceId(face)] = shown[cell] ? both_shown : topology.cell_number[cell];
+        }
+        topology.partition.faces.combine(across, larger);
+    }
+
+    std::int64_t beyond(FaceId face) const { return across.empty() ? open : across[face]; }
 
     /// The faces between what is shown and what is not, as far as they look at the viewer.
     std::vector<Polygons> surface() const {
@@ -65,7 +84,7 @@ struct Scene {
         const auto collect = [&](IdRange<FaceId> faces) {
             for (const FaceId face : faces) {
                 const bool of_owner = is_shown(topology.owner[face]);
-                if (of_owner != is_shown(topology.neighbour[face])) {
+                if (of_owner != is_shown(topology.neighbour[face]) && beyond(face) != both_shown) {
                     add_if_facing(face, of_owner ? 1 : -1, batches[faces.first() / block]);
                 }
             }
@@ -102,8 +121,10 @@ struct Scene {
         constexpr std::uint64_t mixer = 0x9e3779b97f4a7c15;
         const CellId neighbour = topology.neighbour[face];
         const std::uint64_t wall = std::abs(normal.x) > 0.7 ? -1 : (std::abs(normal.y) > 0.7 ? -2 : -3);
-        const std::uint64_t other = neighbour == CellId::none() ? wall : topology.cell_number[neighbour];
-        return (topology.cell_number[topology.owner[face]] * mixer + other) * mixer >> 32;
+        const std::uint64_t own = topology.cell_number[topology.owner[face]];
+        const std::uint64_t outside = beyond(face) == open ? wall : beyond(face);
+        const std::uint64_t other = neighbour == CellId::none() ? outside : topology.cell_number[neighbour];
+        return (std::min(own, other) * mixer + std::max(own, other)) * mixer >> 32;
     }
 };
 
@@ -139,26 +160,31 @@ struct PngPicture {
     void operator()(const Topology& topology, const CellGeometry& cells, const Domain& domain, const Solution& solution,
                     const RunContext& context, Picture& picture) const {
         const Camera camera(topology, azimuth, elevation, size);
-        picture.range = reduce(topology.vertices(), ValueRange(), [&](VertexId vertex) {
+        picture.range = reduce_over_ranks(topology.vertices(), ValueRange(), [&](VertexId vertex) {
             const double value = solution.values[DofId(vertex.index())];
             return ValueRange{value, value};
         });
         const auto in_corner = [&](CellId cell) {
             return is_cut_away(cells.centroid[cell], domain, camera.towards_viewer());
         };
-        const std::size_t taken = reduce(cells.ids(), std::size_t{0}, in_corner);
-        picture.cut = taken > 0 && taken < cells.ids().size();
+        const std::size_t taken = reduce_over_ranks(cells.ids(), std::size_t{0}, in_corner);
+        picture.cut = taken > 0 && taken < topology.cells_of_all_ranks();
 
         Scene scene{topology, solution, camera, picture.range, Column<CellId, bool>(cells.ids().size())};
         for_each(cells.ids(), [&](CellId cell) { scene.shown[cell] = !picture.cut || !in_corner(cell); });
+        scene.look_across_ranks();
+
         Canvas canvas(camera.width(), camera.height());
         canvas.draw(scene.surface());
 
+        canvas.merge_on_first_rank();
+        const std::string path = context.common_file("solution", ".png");
+        picture.file = path.substr(path.rfind('/') + 1);
         // Lines fade as cells get small, or they would hide the colours.
         const double edge_strength = std::min(0.7, domain.h * camera.pixels_per_length() / 36);
-        const std::string path = context.file("solution", ".png");
-        write_file(path, encode_png(develop(canvas, edge_strength)));
-        picture.file = path.substr(path.rfind('/') + 1);
+        if (is_first_rank()) {
+            write_file(path, encode_png(develop(canvas, edge_strength)));
+        }
     }
 };
 

@@ -34,6 +34,27 @@ struct Tally {
     }
 };
 
+/// Collective.
+Tally of_all_ranks(const Tally& own) {
+    Tally all{.reaching = own.reaching};
+    each_over_ranks<std::size_t>(all.reaching);
+    struct Listed {
+        float key;
+        std::int64_t number;
+    };
+    std::vector<Listed> listed;
+    listed.reserve(own.worst.size());
+    for (const auto& [key, number] : own.worst) {
+        listed.push_back({key, number});
+    }
+    for (const std::vector<Listed>& of_rank : all_to_all(std::vector(rank_count(), listed))) {
+        for (const auto& [key, number] : of_rank) {
+            all.consider({key, number});
+        }
+    }
+    return all;
+}
+
 /// `sign` is 1 where small values are bad. Where large ones are it is -1, and a cell with 0 is not listed.
 template <class T>
 Tally tally(const Topology& topology, const Column<CellId, T>& values, float sign) {
@@ -64,13 +85,13 @@ Node short_number(float value) {
 }
 
 Node describe_measure(const Topology& topology, const Column<CellId, float>& values, float sign) {
-    const Tally found = tally(topology, values, sign);
+    const Tally found = of_all_ranks(tally(topology, values, sign));
     Node worst = Node::list();
     for (const auto& [key, number] : found.worst) {
         worst.push_back(Node::map({{"cell", number}, {"value", short_number(sign * key)}}));
     }
     Node histogram = Node::list();
-    std::size_t left = values.size();
+    std::size_t left = topology.cells_of_all_ranks();
     for (const std::size_t reaching : found.reaching) {
         histogram.push_back(std::exchange(left, reaching) - reaching);
     }
@@ -81,7 +102,7 @@ Node describe_measure(const Topology& topology, const Column<CellId, float>& val
 }
 
 Node describe_non_convex(const Topology& topology, const Quality& quality) {
-    const Tally found = tally(topology, quality.non_convex, -1);
+    const Tally found = of_all_ranks(tally(topology, quality.non_convex, -1));
     Node first = Node::list();
     for (const auto& [key, number] : found.worst) {
         first.push_back(number);
@@ -106,7 +127,7 @@ Node describe_label_list(const std::vector<Label<EntityId>>& labels, const char*
     for (const Label<EntityId>& label : labels) {
         list.push_back(Node::map({{"name", label.name},
                                   {"number", label.number ? Node(*label.number) : Node()},
-                                  {counted_as, label.members.size()}}));
+                                  {counted_as, over_ranks(label.members.size())}}));
     }
     return list;
 }

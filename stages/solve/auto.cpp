@@ -9,6 +9,10 @@ namespace {
 
 constexpr std::size_t direct_below = 2000;
 
+bool suits_direct(const Dofs& dofs) {
+    return dofs.size() < direct_below && rank_count() == 1;
+}
+
 Choice direct_for(const Dofs& dofs) {
     return {"direct", fmt::format("{} are fewer than {}", counted(dofs.size(), "unknown"), direct_below)};
 }
@@ -20,10 +24,11 @@ struct AutomaticSolver {
 
     Choice operator()(const Dofs& dofs) const {
         constexpr double matrix_free_from = 1.6;
-        if (dofs.size() < direct_below) {
+        if (suits_direct(dofs)) {
             return direct_for(dofs);
         }
-        const double per_cell = static_cast<double>(dofs.size()) / static_cast<double>(dofs.cells().size());
+        const double per_cell =
+            static_cast<double>(dofs.size_on_all_ranks()) / static_cast<double>(over_ranks(dofs.cells().size()));
         if (per_cell >= matrix_free_from) {
             return {"matrix_free",
                     fmt::format("with {:.1f} vertices to a cell, the graph of cells is the smaller problem", per_cell)};
@@ -38,15 +43,16 @@ struct AutomaticHigherOrderSolver {
     static std::vector<std::string> candidates() { return {"direct", "two_level"}; }
 
     Choice operator()(const Dofs& dofs) const {
-        return dofs.size() < direct_below ? direct_for(dofs)
-                                          : Choice{"two_level", "above order 1 the assembled matrix would be large"};
+        return suits_direct(dofs) ? direct_for(dofs)
+                                  : Choice{"two_level", "above order 1 the assembled matrix would be large"};
     }
 };
 
 } // namespace
 
-POLYVEM_STAGE("solve", "auto", AutomaticSolver,
-              "direct below 2,000 unknowns, then matrix_free if there are many vertices to a cell, else boomeramg");
-POLYVEM_STAGE("solve", "auto", AutomaticHigherOrderSolver, "direct below 2,000 unknowns, then two_level");
+POLYVEM_STAGE(
+    "solve", "auto", AutomaticSolver,
+    "direct below 2,000 unknowns on one rank, then matrix_free if there are many vertices to a cell, else boomeramg");
+POLYVEM_STAGE("solve", "auto", AutomaticHigherOrderSolver, "direct below 2,000 unknowns on one rank, then two_level");
 
 } // namespace polyvem

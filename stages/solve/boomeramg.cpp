@@ -1,5 +1,4 @@
 #include "stages/numerics/linear/boomeramg.hpp"
-
 #include "framework/pipeline/stage.hpp"
 #include "stages/numerics/linear/conjugate_gradients.hpp"
 
@@ -17,7 +16,8 @@ struct BoomerAmgSolver : IterationOptions, AmgOptions {
         const auto product = [&](const DofVector& in, DofVector& out) { return multiply(matrix, in, out); };
         const DofVector diagonal = diagonal_of(matrix);
         const ReducedSystem system(data, product, diagonal);
-        solution = conjugate_gradients(system, BoomerAmg(matrix, system.fixed(), *this), *this, "boomeramg", setup);
+        solution = conjugate_gradients(system, BoomerAmg(matrix, system.fixed(), system.sharing(), *this), *this,
+                                       "boomeramg", setup);
     }
 };
 

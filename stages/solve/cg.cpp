@@ -10,7 +10,7 @@ struct JacobiSolver : IterationOptions {
         const auto product = [&](const DofVector& in, DofVector& out) { return multiply(matrix, in, out); };
         const DofVector diagonal = diagonal_of(matrix);
         const ReducedSystem system(data, product, diagonal);
-        solution = conjugate_gradients(system, Jacobi(diagonal, system.fixed()), *this, "cg", setup);
+        solution = conjugate_gradients(system, Jacobi(system.diagonal(), system.fixed()), *this, "cg", setup);
     }
 };
 

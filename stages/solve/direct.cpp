@@ -35,6 +35,11 @@ Eigen::Map<Eigen::VectorXd> as_eigen(DofVector& vector) {
 
 struct DirectSolver {
     void operator()(const SystemData& data, const SystemMatrix& matrix, Solution& solution) const {
+        if (rank_count() > 1) {
+            throw InputError(fmt::format("the direct solver is for one rank, and this run has {}; use auto or "
+                                         "boomeramg, or start without mpirun",
+                                         rank_count()));
+        }
         const SetupTimer setup;
         const auto product = [&](const DofVector& in, DofVector& out) { return multiply(matrix, in, out); };
         const DofVector diagonal = diagonal_of(matrix);

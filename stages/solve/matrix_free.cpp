@@ -33,7 +33,7 @@ struct MatrixFreeSolver : IterationOptions, AmgOptions {
         return_freed_memory();
         const MatrixFreeOperator matrix(cells, robin);
         const ReducedSystem system(data, matrix, matrix.diagonal());
-        const Jacobi jacobi(matrix.diagonal(), system.fixed());
+        const Jacobi jacobi(system.diagonal(), system.fixed());
         const auto preconditioner = [&](const DofVector& in, DofVector& out) { return cell_graph(jacobi, in, out); };
         solution = conjugate_gradients(system, preconditioner, *this, "matrix_free", setup);
     }

@@ -18,8 +18,8 @@ struct ReferenceStabilizationEnergy {
             energy[cell] = cells.energy(cell, gather(solution.values, cells.dofs.cell_to_dofs[cell], scratch.local()));
             result.share[cell] = StabilizationEnergy::share_of(energy[cell].stabilization, energy[cell].consistency);
         });
-        result.consistency = reduce(ids, 0.0, [&](CellId cell) { return energy[cell].consistency; });
-        result.stabilization = reduce(ids, 0.0, [&](CellId cell) { return energy[cell].stabilization; });
+        result.consistency = reduce_over_ranks(ids, 0.0, [&](CellId cell) { return energy[cell].consistency; });
+        result.stabilization = reduce_over_ranks(ids, 0.0, [&](CellId cell) { return energy[cell].stabilization; });
     }
 };
 

@@ -1,11 +1,17 @@
 #include "stages/mesh/generators/generators.hpp"
 
+#include "framework/parallel/ranks.hpp"
+
 #include <fmt/core.h>
 #include <unistd.h>
 
 namespace polyvem {
 
 void GeneratorOptions::validate(const Node& section) const {
+    if (cells > most_cells_of_a_rank * rank_count()) {
+        section.find("cells")->fail(fmt::format("a rank makes at most {} cells, so {} need at least {} ranks",
+                                                most_cells_of_a_rank, cells, block_count(cells, most_cells_of_a_rank)));
+    }
     constexpr double fewest_numbers_across_cell = 1e5;
     for (int axis = 0; axis < 3; ++axis) {
         const double width = std::min(box.extent()[axis] / cubes_along_edge(), box.mesh_size(cells));

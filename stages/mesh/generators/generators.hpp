@@ -10,7 +10,9 @@ namespace polyvem {
 /// What every generator takes.
 struct GeneratorOptions {
     /// The corners of all sides of a Voronoi mesh, some 81 a cell, can then be counted in 32 bits.
-    static constexpr int most_cells = 50'000'000;
+    static constexpr std::int64_t most_cells_of_a_rank = 50'000'000;
+    /// Cells and the corners of a grid have 32-bit numbers in the whole mesh.
+    static constexpr int most_cells = 2'000'000'000;
 
     std::int64_t cells = 1000;
     std::int64_t seed = 1;

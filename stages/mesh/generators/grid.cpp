@@ -43,6 +43,7 @@ public:
           corners_(Lattice::of_corners(n)),
           first_cube_(part.first(cubes_.size())),
           cube_count_(part.size(cubes_.size())) {
+        require_one_for_each_rank(cubes_.size(), "cube");
         if (part.count > 1) {
             find_used_corners();
         }
@@ -54,6 +55,7 @@ public:
     void make_points(Mesh& mesh, const GeneratorOptions& options, double reach) const {
         mesh.points = VectorColumn<PointId>(is_whole() ? corners_.size() : used_corners_.size());
         mesh.part.point_key = Column<PointId, PointKey>(used_corners_.size());
+        mesh.point_number = Column<PointId, std::int64_t>(used_corners_.size());
         const auto place_point = [&](PointId point, std::uint32_t number, const LatticeIndex& corner) {
             Vec3 move{};
             if (reach > 0) {
@@ -73,6 +75,7 @@ public:
                 const auto& [number, corner] = used_corners_[point];
                 place_point(PointId(point), number, corner);
                 mesh.part.point_key[PointId(point)] = {number};
+                mesh.point_number[PointId(point)] = number;
             }
         });
     }

@@ -22,7 +22,7 @@ struct HexGenerator : GeneratorOptions {
         describe_common(options, "Number of cells; the nearest n^3 is taken");
     }
 
-    void operator()(Mesh& mesh) const { mesh = generate_hex(*this); }
+    void operator()(Mesh& mesh) const { mesh = generate_hex(*this, Part::of_this_rank()); }
 };
 
 POLYVEM_STAGE("mesh", "hex", HexGenerator, "A grid of n x n x n hexahedra");

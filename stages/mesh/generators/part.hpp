@@ -17,6 +17,8 @@ struct Part {
     /// `first` to `last`, and must fill in the others. All parts call it equally often. One part needs none.
     std::function<void(std::span<Vec3> seeds)> gather_seeds;
 
+    static Part of_this_rank();
+
     std::size_t first(std::size_t total) const { return total * index / count; }
     std::size_t last(std::size_t total) const { return total * (index + 1) / count; }
     std::size_t size(std::size_t total) const { return last(total) - first(total); }
@@ -24,5 +26,8 @@ struct Part {
     /// The part whose run holds `item`.
     int holder(std::size_t item, std::size_t total) const { return static_cast<int>(((item + 1) * count - 1) / total); }
 };
+
+/// An InputError if a rank would get none of the `total` things, which are called `name`.
+void require_one_for_each_rank(std::size_t total, const char* name);
 
 } // namespace polyvem

@@ -133,7 +133,7 @@ struct PrismGenerator : VoronoiOptions {
         describe_lloyd(options);
     }
 
-    void operator()(Mesh& mesh) const { mesh = generate_prism(*this); }
+    void operator()(Mesh& mesh) const { mesh = generate_prism(*this, Part::of_this_rank()); }
 };
 
 POLYVEM_STAGE("mesh", "prism", PrismGenerator, "Voronoi polygons, extruded along z in layers");
@@ -143,6 +143,7 @@ POLYVEM_STAGE("mesh", "prism", PrismGenerator, "Voronoi polygons, extruded along
 Mesh generate_prism(const VoronoiOptions& options, const Part& part) {
     options.require_memory(part, 700);
     const PrismStack stack(options);
+    require_one_for_each_rank(stack.size(), "cell");
     const std::size_t count = part.size(stack.size());
     std::vector<LooseCells> blocks(block_count(count, LooseCells::block));
     for_each_block(count, LooseCells::block, [&](std::size_t first, std::size_t last) {

@@ -21,7 +21,7 @@ struct TetGenerator : GeneratorOptions {
         describe_common(options, "Number of cells; the nearest 6 n^3 is taken");
     }
 
-    void operator()(Mesh& mesh) const { mesh = generate_tet(*this); }
+    void operator()(Mesh& mesh) const { mesh = generate_tet(*this, Part::of_this_rank()); }
 };
 
 POLYVEM_STAGE("mesh", "tet", TetGenerator, "A grid of n x n x n cubes, each cut into six tetrahedra");

@@ -5,6 +5,7 @@
 namespace polyvem {
 
 Mesh generate_voronoi(const VoronoiOptions& options, const Part& part) {
+    require_one_for_each_rank(options.cells, "cell");
     options.require_memory(part, 1500);
     Tessellation tessellation = tessellate(options, SeedLayout::volume, part);
     const VoronoiDiagram& diagram = tessellation.diagram;
@@ -33,7 +34,7 @@ struct VoronoiGenerator : VoronoiOptions {
         describe_lloyd(options);
     }
 
-    void operator()(Mesh& mesh) const { mesh = generate_voronoi(*this); }
+    void operator()(Mesh& mesh) const { mesh = generate_voronoi(*this, Part::of_this_rank()); }
 };
 
 POLYVEM_STAGE("mesh", "voronoi", VoronoiGenerator, "Voronoi cells of random seeds, relaxed by Lloyd's method");

@@ -1,6 +1,7 @@
 #include "stages/numerics/linear/boomeramg.hpp"
 
 #include "framework/parallel/mpi_session.hpp"
+#include "stages/numerics/linear/owned_rows.hpp"
 
 #include <HYPRE.h>
 #include <HYPRE_IJ_mv.h>
@@ -8,9 +9,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <limits>
 #include <mutex>
-#include <numeric>
+#include <utility>
 
 namespace polyvem {
 namespace {
@@ -78,61 +78,57 @@ private:
     std::scoped_lock<std::mutex> lock_;
 };
 
-/// Calls `visit(column, value)` for what HYPRE gets of a row. Entries that are zero but for rounding, as half of those
-/// on a grid of tetrahedra are, would only slow it down.
-template <class Visit>
-void for_each_kept_entry(const SparseMatrix& matrix, const DofVector& diagonal, const DofMask& fixed, DofId row,
-                         const Visit& visit) {
-    if (fixed[row] != 0) {
-        visit(row, 1.0);
-        return;
-    }
-    const std::span<const DofId> columns = matrix.columns[row];
-    const std::span<const double> values = matrix.values[row];
-    visit(row, values[0]);
-    for (std::size_t i = 1; i < columns.size(); ++i) {
-        if (fixed[columns[i]] == 0 && std::abs(values[i]) > 1e-12 * std::min(values[0], diagonal[columns[i]])) {
-            visit(columns[i], values[i]);
-        }
-    }
+MPI_Comm hypre_ranks() {
+    return rank_count() > 1 ? MPI_COMM_WORLD : MPI_COMM_SELF;
 }
 
-void copy_into(HYPRE_IJMatrix target, const SparseMatrix& matrix, const DofMask& fixed) {
-    const DofVector diagonal = diagonal_of(matrix);
-    Array<HYPRE_Int> sizes(fixed.size(), 0);
-    const Rows kept(fixed.ids(), [&](DofId row) {
+/// Returns where each row starts.
+Rows<DofId> reserve_rows(HYPRE_IJMatrix target, const OwnedRows& owned, const GlobalNumbers& numbers) {
+    // One more, since HYPRE takes no array for no sizes.
+    Array<HYPRE_Int> near_sizes(numbers.owned + 1, 0);
+    Array<HYPRE_Int> far_sizes(numbers.owned + 1, 0);
+    const Rows layout(IdRange<DofId>(numbers.owned), [&](DofId row) {
         HYPRE_Int size = 0;
-        for_each_kept_entry(matrix, diagonal, fixed, row, [&](DofId /*column*/, double /*value*/) { ++size; });
-        return sizes[row.index()] = size;
+        HYPRE_Int near = 0;
+        owned.for_each_entry(row.index(), [&](std::int64_t column, double /*value*/) {
+            ++size;
+            near += numbers.is_owned(column) ? 1 : 0;
+        });
+        near_sizes[row.index()] = near;
+        far_sizes[row.index()] = size - near;
+        return size;
     });
-    if (kept.total() > static_cast<Offset>(std::numeric_limits<HYPRE_Int>::max())) {
-        throw RunError(fmt::format("the matrix has {} entries, more than the integers of this HYPRE can count; build "
-                                   "against libhypre64-dev",
-                                   kept.total()));
-    }
-    HYPRE_IJMatrixSetDiagOffdSizes(target, sizes.data(), Array<HYPRE_Int>(fixed.size(), 0).data());
+    require_hypre_can_count(numbers.total, over_ranks(layout.total(), larger));
+    HYPRE_IJMatrixSetDiagOffdSizes(target, near_sizes.data(), far_sizes.data());
     HYPRE_IJMatrixInitialize(target);
+    return layout;
+}
 
+void copy_into(HYPRE_IJMatrix target, const OwnedRows& owned, const GlobalNumbers& numbers) {
+    const Rows<DofId> layout = reserve_rows(target, owned, numbers);
     constexpr std::size_t rows_at_once = 1 << 14;
     std::vector<HYPRE_BigInt> rows(rows_at_once);
+    std::vector<HYPRE_Int> sizes(rows_at_once);
     std::vector<HYPRE_BigInt> columns;
     std::vector<double> values;
-    for (std::size_t first = 0; first < fixed.size(); first += rows_at_once) {
-        const IdRange<DofId> slab(first, std::min(fixed.size(), first + rows_at_once));
-        const Offset start = kept.first(DofId(first));
-        columns.resize(kept.first(DofId(slab.last())) - start);
+    for (std::size_t first = 0; first < numbers.owned; first += rows_at_once) {
+        const IdRange<DofId> slab(first, std::min(numbers.owned, first + rows_at_once));
+        const Offset start = layout.first(DofId(first));
+        columns.resize(layout.first(DofId(slab.last())) - start);
         values.resize(columns.size());
         for_each(slab, [&](DofId row) {
-            Offset next = kept.first(row) - start;
-            for_each_kept_entry(matrix, diagonal, fixed, row, [&](DofId column, double value) {
-                columns[next] = static_cast<HYPRE_BigInt>(column.value);
+            rows[row.index() - first] = static_cast<HYPRE_BigInt>(numbers.first + row.value);
+            sizes[row.index() - first] = static_cast<HYPRE_Int>(layout.size_of(row));
+            Offset next = layout.first(row) - start;
+            owned.for_each_entry(row.index(), [&](std::int64_t column, double value) {
+                columns[next] = static_cast<HYPRE_BigInt>(column);
                 values[next++] = value;
             });
         });
-        std::iota(rows.begin(), rows.end(), static_cast<HYPRE_BigInt>(first));
-        HYPRE_IJMatrixSetValues(target, static_cast<HYPRE_Int>(slab.size()), &sizes[first], rows.data(), columns.data(),
+        HYPRE_IJMatrixSetValues(target, static_cast<HYPRE_Int>(slab.size()), sizes.data(), rows.data(), columns.data(),
                                 values.data());
     }
+    wait_for_ranks();
     HYPRE_IJMatrixAssemble(target);
 }
 
@@ -155,8 +151,8 @@ void configure(HYPRE_Solver amg, const AmgOptions& options) {
     HYPRE_BoomerAMGSetCycleRelaxType(amg, smoother.up, 2);
 }
 
-HYPRE_ParVector make_vector(HYPRE_IJVector& vector, HYPRE_BigInt last) {
-    HYPRE_IJVectorCreate(MPI_COMM_SELF, 0, last, &vector);
+HYPRE_ParVector make_vector(HYPRE_IJVector& vector, HYPRE_BigInt first, HYPRE_BigInt last) {
+    HYPRE_IJVectorCreate(hypre_ranks(), first, last, &vector);
     HYPRE_IJVectorSetObjectType(vector, HYPRE_PARCSR);
     HYPRE_IJVectorInitialize(vector);
     HYPRE_IJVectorAssemble(vector);
@@ -177,6 +173,21 @@ std::vector<std::string> AmgOptions::smoothers() {
     return names_of(smoother_codes);
 }
 
+void require_hypre_can_count(std::int64_t unknowns, std::uint64_t entries_of_a_rank) {
+    if (!std::in_range<HYPRE_BigInt>(unknowns)) {
+        throw RunError(fmt::format("{} unknowns are more than the integers of this HYPRE can count; install "
+                                   "libhypre64m-dev and build with -DPOLYVEM_HYPRE=HYPRE64m, or libhypre64-dev with "
+                                   "HYPRE64",
+                                   unknowns));
+    }
+    if (!std::in_range<HYPRE_Int>(entries_of_a_rank)) {
+        throw RunError(fmt::format("the matrix has {} entries on one rank, more than the integers of this HYPRE can "
+                                   "count; use more ranks, or install libhypre64-dev and build with "
+                                   "-DPOLYVEM_HYPRE=HYPRE64",
+                                   entries_of_a_rank));
+    }
+}
+
 struct BoomerAmg::Hypre {
     HYPRE_IJMatrix ij_matrix = nullptr;
     HYPRE_IJVector ij_in = nullptr;
@@ -185,6 +196,7 @@ struct BoomerAmg::Hypre {
     HYPRE_ParVector in = nullptr;
     HYPRE_ParVector out = nullptr;
     HYPRE_Solver amg = nullptr;
+    Array<double> owned_values;
 
     ~Hypre() {
         const HypreAccess access;
@@ -197,38 +209,62 @@ struct BoomerAmg::Hypre {
     }
 };
 
-BoomerAmg::BoomerAmg(const SparseMatrix& matrix, const DofMask& fixed, const AmgOptions& options)
-    : fixed_(fixed), hypre_(std::make_unique<Hypre>()) {
+BoomerAmg::BoomerAmg(const SparseMatrix& matrix, const DofMask& fixed, const Sharing& sharing,
+                     const AmgOptions& options, std::vector<GlobalEntry> far_entries)
+    : fixed_(fixed), sharing_(sharing), hypre_(std::make_unique<Hypre>()) {
+    take_matrix(matrix, std::move(far_entries));
     const HypreAccess access;
-    const auto last = static_cast<HYPRE_BigInt>(fixed.size()) - 1;
-    HYPRE_IJMatrixCreate(MPI_COMM_SELF, 0, last, 0, last, &hypre_->ij_matrix);
-    HYPRE_IJMatrixSetObjectType(hypre_->ij_matrix, HYPRE_PARCSR);
-    copy_into(hypre_->ij_matrix, matrix, fixed);
-    void* object = nullptr;
-    HYPRE_IJMatrixGetObject(hypre_->ij_matrix, &object);
-    hypre_->matrix = static_cast<HYPRE_ParCSRMatrix>(object);
-    hypre_->in = make_vector(hypre_->ij_in, last);
-    hypre_->out = make_vector(hypre_->ij_out, last);
-    HypreAccess::check("taking the matrix");
-
     HYPRE_BoomerAMGCreate(&hypre_->amg);
     configure(hypre_->amg, options);
+    wait_for_ranks();
     HYPRE_BoomerAMGSetup(hypre_->amg, hypre_->matrix, hypre_->in, hypre_->out);
     HypreAccess::check("the set-up of BoomerAMG");
 }
 
 BoomerAmg::~BoomerAmg() = default;
 
+void BoomerAmg::take_matrix(const SparseMatrix& matrix, std::vector<GlobalEntry> far_entries) {
+    const GlobalNumbers numbers = sharing_.number(fixed_.size());
+    require_hypre_can_count(numbers.total, 0);
+    OwnedRows owned(matrix, fixed_, sharing_, numbers, std::move(far_entries));
+    const auto first = static_cast<HYPRE_BigInt>(numbers.first);
+    const auto last = first + static_cast<HYPRE_BigInt>(numbers.owned) - 1;
+
+    const HypreAccess access;
+    wait_for_ranks();
+    HYPRE_IJMatrixCreate(hypre_ranks(), first, last, first, last, &hypre_->ij_matrix);
+    HYPRE_IJMatrixSetObjectType(hypre_->ij_matrix, HYPRE_PARCSR);
+    copy_into(hypre_->ij_matrix, owned, numbers);
+    void* object = nullptr;
+    HYPRE_IJMatrixGetObject(hypre_->ij_matrix, &object);
+    hypre_->matrix = static_cast<HYPRE_ParCSRMatrix>(object);
+    hypre_->in = make_vector(hypre_->ij_in, first, last);
+    hypre_->out = make_vector(hypre_->ij_out, first, last);
+    HypreAccess::check("taking the matrix");
+    owned_ = owned.take_unknowns();
+    hypre_->owned_values = Array<double>(owned_.size());
+}
+
+void BoomerAmg::cycle(const double* in, double* out, std::size_t size) const {
+    const HypreAccess access;
+    HYPRE_IJVectorSetValues(hypre_->ij_in, static_cast<HYPRE_Int>(size), nullptr, in);
+    HYPRE_ParVectorSetConstantValues(hypre_->out, 0);
+    wait_for_ranks();
+    HYPRE_BoomerAMGSolve(hypre_->amg, hypre_->matrix, hypre_->in, hypre_->out);
+    HYPRE_IJVectorGetValues(hypre_->ij_out, static_cast<HYPRE_Int>(size), nullptr, out);
+    HypreAccess::check("a cycle of BoomerAMG");
+}
+
 double BoomerAmg::operator()(const DofVector& in, DofVector& out) const {
-    {
-        const HypreAccess access;
-        const auto size = static_cast<HYPRE_Int>(in.size());
-        HYPRE_IJVectorSetValues(hypre_->ij_in, size, nullptr, in.data());
-        HYPRE_ParVectorSetConstantValues(hypre_->out, 0);
-        HYPRE_BoomerAMGSolve(hypre_->amg, hypre_->matrix, hypre_->in, hypre_->out);
-        HYPRE_IJVectorGetValues(hypre_->ij_out, size, nullptr, out.data());
-        HypreAccess::check("a cycle of BoomerAMG");
+    if (sharing_.copies().empty()) {
+        cycle(in.data(), out.data(), in.size());
+    } else {
+        Array<double>& values = hypre_->owned_values;
+        for_each_index(owned_.size(), [&](std::size_t row) { values[row] = in[owned_[row]]; });
+        cycle(values.data(), values.data(), values.size());
+        for_each_index(owned_.size(), [&](std::size_t row) { out[owned_[row]] = values[row]; });
     }
+    sharing_.take_from_owners(out);
     return reduce(in.ids(), 0.0, [&](DofId dof) {
         out[dof] *= 1 - fixed_[dof];
         return in[dof] * out[dof];

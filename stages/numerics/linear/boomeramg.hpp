@@ -1,6 +1,7 @@
 #pragma once
 
 #include "framework/config/options.hpp"
+#include "stages/numerics/linear/shared_rows.hpp"
 #include "stages/numerics/linear/vectors.hpp"
 
 #include <memory>
@@ -44,11 +45,16 @@ struct AmgOptions {
     }
 };
 
-/// One symmetric V-cycle of HYPRE's BoomerAMG, as a LinearMap.
+/// A RunError that names the builds of HYPRE with larger integers, if those of this one are too small.
+void require_hypre_can_count(std::int64_t unknowns, std::uint64_t entries_of_a_rank);
+
+/// One symmetric V-cycle of HYPRE's BoomerAMG over all ranks, as a LinearMap.
 class BoomerAmg {
 public:
-    /// Copies the matrix, with the identity in the rows and columns of fixed unknowns. `fixed` must outlive this.
-    BoomerAmg(const SparseMatrix& matrix, const DofMask& fixed, const AmgOptions& options);
+    /// Copies the matrix, with the identity in the rows and columns of fixed unknowns. `fixed` and `sharing` must
+    /// outlive this. `far_entries` couple unknowns that are not shared to those of other ranks.
+    BoomerAmg(const SparseMatrix& matrix, const DofMask& fixed, const Sharing& sharing, const AmgOptions& options,
+              std::vector<GlobalEntry> far_entries = {});
     BoomerAmg(const BoomerAmg&) = delete;
     BoomerAmg& operator=(const BoomerAmg&) = delete;
     ~BoomerAmg();
@@ -57,7 +63,13 @@ public:
 
 private:
     struct Hypre;
+
+    void take_matrix(const SparseMatrix& matrix, std::vector<GlobalEntry> far_entries);
+    void cycle(const double* in, double* out, std::size_t size) const;
+
     const DofMask& fixed_;
+    const Sharing& sharing_;
+    Array<DofId> owned_; ///< Empty on one rank.
     std::unique_ptr<Hypre> hypre_;
 };
 

@@ -29,9 +29,12 @@ CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, cons
         for (const CellId cell : dofs_.dof_to_cells[dof]) {
             total += weight_[cell];
         }
-        inverse_total_[dof] = fixed[dof] != 0 ? 0 : 1 / total;
+        inverse_total_[dof] = total;
     });
-    amg_ = std::make_unique<BoomerAmg>(cell_matrix(cells), none_fixed_, options);
+    dofs_.sharing.sum(inverse_total_);
+    for_each(dofs_.ids(), [&](DofId dof) { inverse_total_[dof] = fixed[dof] != 0 ? 0 : 1 / inverse_total_[dof]; });
+    amg_ =
+        std::make_unique<BoomerAmg>(cell_matrix(cells), none_fixed_, none_shared_, options, couplings_across_ranks());
 }
 
 SparseMatrix CellGraphPreconditioner::cell_matrix(const CellOperator& cells) const {
@@ -63,6 +66,63 @@ SparseMatrix CellGraphPreconditioner::cell_matrix(const CellOperator& cells) con
     return matrix;
 }
 
+std::vector<GlobalEntry> CellGraphPreconditioner::couplings_across_ranks() const {
+    struct CellAtVertex {
+        std::size_t vertex; ///< Among those that the two ranks share.
+        std::int64_t cell;
+        double weight;
+    };
+    const GlobalNumbers numbers = none_shared_.number(weight_.size());
+    std::vector<std::vector<CellAtVertex>> cells(rank_count());
+    for (const auto& [rank, vertices] : dofs_.sharing.neighbours()) {
+        for (std::size_t i = 0; i < vertices.size(); ++i) {
+            for (const CellId cell : dofs_.dof_to_cells[DofId(vertices[i])]) {
+                cells[rank].push_back({i, numbers[cell.index()], weight_[cell]});
+            }
+        }
+    }
+    cells = all_to_all(cells);
+
+    std::vector<GlobalEntry> entries;
+    for (const auto& [rank, vertices] : dofs_.sharing.neighbours()) {
+        for (const CellAtVertex& other : cells[rank]) {
+            const DofId vertex(vertices[other.vertex]);
+            for (const CellId cell : dofs_.dof_to_cells[vertex]) {
+                if (inverse_total_[vertex] > 0) {
+                    entries.push_back(
+                        {numbers[cell.index()], other.cell, -weight_[cell] * other.weight * inverse_total_[vertex]});
+                }
+            }
+        }
+    }
+    return entries;
+}
+
+inline double CellGraphPreconditioner::correction_at(DofId dof) const {
+    double sum = 0;
+    for (const CellId cell : dofs_.dof_to_cells[dof]) {
+        sum += coarse_correction_[DofId(cell.value)];
+    }
+    return inverse_total_[dof] * sum;
+}
+
+/// Returns what that adds to in . out.
+double CellGraphPreconditioner::add_other_ranks(const DofVector& in, DofVector& out) const {
+    const auto shared_product = [&] {
+        double product = 0;
+        for (const std::uint32_t dof : dofs_.sharing.shared()) {
+            product += in[DofId(dof)] * out[DofId(dof)];
+        }
+        return product;
+    };
+    const double before = shared_product();
+    for (const std::uint32_t dof : dofs_.sharing.copies()) { // Jacobi's part comes from the owner alone.
+        out[DofId(dof)] = correction_at(DofId(dof));
+    }
+    dofs_.sharing.sum(out);
+    return shared_product() - before;
+}
+
 double CellGraphPreconditioner::operator()(const Jacobi& jacobi, const DofVector& in, DofVector& out) {
     for_each(dofs_.ids(), [&](DofId dof) { out[dof] = inverse_total_[dof] * in[dof]; });
     for_each(dofs_.cells(), [&](CellId cell) {
@@ -76,14 +136,11 @@ double CellGraphPreconditioner::operator()(const Jacobi& jacobi, const DofVector
     (*amg_)(coarse_residual_, coarse_correction_);
 
     for_each(dofs_.cells(), [&](CellId cell) { coarse_correction_[DofId(cell.value)] *= omega_ * weight_[cell]; });
-    return reduce(dofs_.ids(), 0.0, [&](DofId dof) {
-        double sum = 0;
-        for (const CellId cell : dofs_.dof_to_cells[dof]) {
-            sum += coarse_correction_[DofId(cell.value)];
-        }
-        out[dof] = jacobi.factor(dof) * in[dof] + inverse_total_[dof] * sum;
+    const double product = reduce(dofs_.ids(), 0.0, [&](DofId dof) {
+        out[dof] = jacobi.factor(dof) * in[dof] + correction_at(dof);
         return in[dof] * out[dof];
     });
+    return product + add_other_ranks(in, out);
 }
 
 } // namespace polyvem

@@ -22,6 +22,9 @@ public:
 
 private:
     SparseMatrix cell_matrix(const CellOperator& cells) const;
+    std::vector<GlobalEntry> couplings_across_ranks() const;
+    double correction_at(DofId dof) const;
+    double add_other_ranks(const DofVector& in, DofVector& out) const;
 
     const Dofs& dofs_;
     double omega_;
@@ -29,6 +32,7 @@ private:
     DofVector inverse_total_; ///< 1 / W_i; 0 at a fixed vertex.
     // Vectors with one unknown for each cell.
     DofMask none_fixed_;
+    Sharing none_shared_;
     DofVector coarse_residual_;
     DofVector coarse_correction_;
     std::unique_ptr<BoomerAmg> amg_;

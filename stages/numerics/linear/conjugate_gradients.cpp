@@ -42,7 +42,7 @@ private:
 
     void iterate() {
         DofVector& x = solution_.values;
-        double rho = preconditioner_(residual_, direction_);
+        double rho = precondition(direction_);
         while (true) {
             if (solution_.iterations() >= static_cast<std::size_t>(options_.max_iterations)) {
                 fail("raise max_iterations, or use another solver");
@@ -57,7 +57,7 @@ private:
                 for_each(x.ids(), [&](DofId dof) { x[dof] += step * direction_[dof]; });
                 return;
             }
-            const double next_rho = preconditioner_(residual_, image_);
+            const double next_rho = precondition(image_);
             const double turn = next_rho / rho;
             rho = next_rho;
             for_each(x.ids(), [&, step, turn](DofId dof) {
@@ -67,6 +67,13 @@ private:
         }
     }
 
+    /// Where ranks disagree, as with a preconditioner that knows only its own rank, the owner's value holds.
+    double precondition(DofVector& out) const {
+        const double product = dot_over_ranks(system_.sharing(), preconditioner_(residual_, out), residual_, out);
+        system_.sharing().take_from_owners(out);
+        return product;
+    }
+
     double update_residual(double step) {
         const DofMask& fixed = system_.fixed();
         const double square = reduce(residual_.ids(), 0.0, [&](DofId dof) {
@@ -74,7 +81,8 @@ private:
             residual_[dof] = updated;
             return updated * updated;
         });
-        const double relative = std::sqrt(square) / system_.right_hand_side_norm();
+        const double relative =
+            std::sqrt(dot_over_ranks(system_.sharing(), square, residual_, residual_)) / system_.right_hand_side_norm();
         solution_.history.push_back(relative);
         const double share = std::log(relative) / std::log(options_.tolerance);
         progress_.set(share > 0 ? std::lround(progress_steps * std::min(share, 1.0)) : 0);

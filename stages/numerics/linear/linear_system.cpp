@@ -9,7 +9,7 @@
 namespace polyvem {
 namespace {
 
-/// For each floating part, the sum of `term(dof)` over its unknowns.
+/// For each floating part, the sum of `term(dof)` over its unknowns on all ranks.
 template <class Term>
 std::vector<double> sum_by_part(const FloatingParts& floating, const Term& term) {
     std::vector<double> sums(floating.parts.size());
@@ -18,6 +18,7 @@ std::vector<double> sum_by_part(const FloatingParts& floating, const Term& term)
             sums[floating.part_of[dof]] += term(dof);
         }
     }
+    each_over_ranks<double>(sums);
     return sums;
 }
 
@@ -26,7 +27,9 @@ std::vector<double> sum_by_part(const FloatingParts& floating, const Term& term)
 DofMask fixed_unknowns(const Dirichlet& dirichlet, const FloatingParts& floating) {
     DofMask fixed(Array<std::uint8_t>::copy_of(dirichlet.fixed));
     for (const FloatingParts::Part& part : floating.parts) {
-        fixed[part.anchor] = 1;
+        if (part.anchor != DofId::none()) {
+            fixed[part.anchor] = 1;
+        }
     }
     return fixed;
 }
@@ -37,16 +40,25 @@ ReducedSystem::ReducedSystem(const SystemData& data, LinearMap matrix, const Dof
       diagonal_(diagonal),
       fixed_(fixed_unknowns(data.dirichlet, data.floating)),
       right_hand_side_(data.dofs.size()) {
+    if (rank_count() > 1) {
+        if (!sharing().was_searched()) {
+            throw InputError("this implementation of dofs is for one rank: it does not fill in Dofs::sharing");
+        }
+        summed_diagonal_ = DofVector(Array<double>::copy_of(diagonal));
+        sharing().sum(summed_diagonal_);
+    }
     DofVector& b = right_hand_side_;
     matrix(data.dirichlet.values, b);
     for_each(b.ids(), [&](DofId dof) { b[dof] = data.load.values[dof] + data.neumann.values[dof] - b[dof]; });
     balance_floating_parts();
-    norm_ = std::sqrt(reduce(b.ids(), 0.0, [&](DofId dof) {
+    sharing().sum(b);
+    const double square = reduce(b.ids(), 0.0, [&](DofId dof) {
         b[dof] = fixed_[dof] != 0 ? 0 : b[dof];
         return b[dof] * b[dof];
-    }));
+    });
+    norm_ = std::sqrt(dot_over_ranks(sharing(), square, b, b));
     const bool underflows =
-        norm_ < 1e-140 && reduce(
+        norm_ < 1e-140 && reduce_over_ranks(
                               b.ids(), 0, [&](DofId dof) { return b[dof] != 0 ? 1 : 0; }, larger) > 0;
     if (!std::isfinite(norm_) || underflows) {
         throw RunError("the right-hand side is too large or too small to be squared; scale the problem");
@@ -90,18 +102,26 @@ void ReducedSystem::balance_floating_parts() {
     }
 }
 
+double ReducedSystem::multiply(const DofVector& in, DofVector& out) const {
+    const double energy = matrix_(in, out);
+    sharing().sum(out);
+    return over_ranks(energy);
+}
+
 double ReducedSystem::find_residual(const DofVector& values, DofVector& residual) const {
-    matrix_(values, residual);
-    const double square = reduce(residual.ids(), 0.0, [&](DofId dof) {
+    multiply(values, residual);
+    const double square_here = reduce(residual.ids(), 0.0, [&](DofId dof) {
         residual[dof] = fixed_[dof] != 0 ? 0 : right_hand_side_[dof] - residual[dof];
         return residual[dof] * residual[dof];
     });
+    const double square = dot_over_ranks(sharing(), square_here, residual, residual);
     return square == 0 ? 0 : std::sqrt(square) / norm_;
 }
 
 double ReducedSystem::rounding_level(const DofVector& values) const {
+    const auto term = [&](DofId dof) { return std::pow(diagonal()[dof] * values[dof], 2); };
     const double square =
-        reduce(values.ids(), 0.0, [&](DofId dof) { return std::pow(diagonal_[dof] * values[dof], 2); });
+        sharing().total_of(reduce(values.ids(), 0.0, term), [&](std::uint32_t dof) { return term(DofId(dof)); });
     constexpr double roundings_in_a_row = 32;
     return roundings_in_a_row * std::numeric_limits<double>::epsilon() * std::sqrt(square) / norm_;
 }
@@ -117,10 +137,13 @@ void ReducedSystem::complete(Solution& solution) const {
                       data_.dofs.of_constant(dof);
         }
     });
-    solution.free_unknowns = reduce(u.ids(), std::int64_t{0}, [&](DofId dof) {
+    const std::int64_t free_here = reduce(u.ids(), std::int64_t{0}, [&](DofId dof) {
         u[dof] += data_.dirichlet.values[dof];
         return 1 - data_.dirichlet.fixed[dof];
     });
+    solution.free_unknowns =
+        sharing().total_of(free_here, [&](std::uint32_t dof) { return 1 - data_.dirichlet.fixed[DofId(dof)]; });
+    solution.setup_seconds = over_ranks(solution.setup_seconds, larger);
     solution.imbalance = imbalance_;
 }
 

@@ -23,17 +23,20 @@ struct SystemData {
 DofMask fixed_unknowns(const Dirichlet& dirichlet, const FloatingParts& floating);
 
 /// The system on the free unknowns, which is symmetric and positive definite. Its vectors keep their full length and
-/// are 0 at fixed unknowns.
+/// are 0 at fixed unknowns. On several ranks it sums what their cells add, so its vectors are whole at shared unknowns;
+/// all that computes is then collective.
 class ReducedSystem {
 public:
     /// `matrix` is that of all unknowns and must outlive this.
     ReducedSystem(const SystemData& data, LinearMap matrix, const DofVector& diagonal);
 
+    const Sharing& sharing() const { return data_.dofs.sharing; }
+    const DofVector& diagonal() const { return summed_diagonal_.empty() ? diagonal_ : summed_diagonal_; }
     const DofMask& fixed() const { return fixed_; }
     const DofVector& right_hand_side() const { return right_hand_side_; }
     double right_hand_side_norm() const { return norm_; }
     /// `out` is not 0 at fixed unknowns.
-    double multiply(const DofVector& in, DofVector& out) const { return matrix_(in, out); }
+    double multiply(const DofVector& in, DofVector& out) const;
 
     /// Fills `residual` and returns its norm relative to the right-hand side's.
     double find_residual(const DofVector& values, DofVector& residual) const;
@@ -49,6 +52,7 @@ private:
     const SystemData& data_;
     LinearMap matrix_;
     const DofVector& diagonal_;
+    DofVector summed_diagonal_; ///< Empty on one rank.
     DofMask fixed_;
     DofVector right_hand_side_;
     double norm_ = 0;

@@ -6,6 +6,10 @@ double dot(const DofVector& a, const DofVector& b) {
     return reduce(a.ids(), 0.0, [&](DofId dof) { return a[dof] * b[dof]; });
 }
 
+double dot_over_ranks(const Sharing& sharing, double dot_here, const DofVector& a, const DofVector& b) {
+    return sharing.total_of(dot_here, [&](std::uint32_t dof) { return a[DofId(dof)] * b[DofId(dof)]; });
+}
+
 double multiply(const SparseMatrix& matrix, const DofVector& in, DofVector& out) {
     return reduce(in.ids(), 0.0, [&](DofId row) {
         const std::span<const DofId> columns = matrix.columns[row];

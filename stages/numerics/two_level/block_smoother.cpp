@@ -52,6 +52,22 @@ void BlockSmoother::add(std::span<const DofId> dofs, MatrixView matrix) {
     }
 }
 
+void BlockSmoother::add_other_ranks(const Sharing& sharing) {
+    Array<double> column(rows_.size());
+    for (std::size_t j = 0; j < std::max(layout_.per_entity[DofLayout::edge], layout_.per_entity[DofLayout::face]);
+         ++j) {
+        for (const std::uint32_t dof : sharing.shared()) {
+            column[dof] = j < rows_[DofId(dof)].size() ? rows_[DofId(dof)][j] : 0;
+        }
+        sharing.sum(column);
+        for (const std::uint32_t dof : sharing.shared()) {
+            if (j < rows_[DofId(dof)].size()) {
+                rows_[DofId(dof)][j] = column[dof];
+            }
+        }
+    }
+}
+
 void BlockSmoother::invert(const DofMask& fixed) {
     for_each_run_of_entities(layout_, [&](IdRange<DofId> dofs, std::size_t size) {
         std::vector<double> factor;

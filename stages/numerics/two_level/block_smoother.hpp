@@ -14,7 +14,10 @@ public:
     /// Adds a cell's matrix on those of its unknowns that lie on its boundary.
     void add(std::span<const DofId> dofs, MatrixView matrix);
 
-    /// After the last `add`. An entity is fixed as a whole, and its block becomes zero.
+    /// Collective, after the last `add`: adds what the cells of other ranks give.
+    void add_other_ranks(const Sharing& sharing);
+
+    /// Last of all. An entity is fixed as a whole, and its block becomes zero.
     void invert(const DofMask& fixed);
 
     /// The inverse times `in`, on the vertices, edges and faces.

@@ -35,6 +35,7 @@ MatrixRef Condensation::eliminate(CellId cell, MatrixView matrix, MatrixScratch&
 
 void Condensation::reduce(const DofVector& residual, DofVector& reduced) const {
     for_each_index(residual.size(), [&](std::size_t dof) { reduced[DofId(dof)] = residual[DofId(dof)]; });
+    dofs_.sharing.clear_copies(reduced);
     dofs_.colouring.for_each_block([&](IdRange<CellId> cells) {
         MatrixScratch scratch;
         for (const CellId cell : cells) {
@@ -48,6 +49,7 @@ void Condensation::reduce(const DofVector& residual, DofVector& reduced) const {
             }
         }
     });
+    dofs_.sharing.sum(reduced);
 }
 
 void Condensation::complete(const DofVector& reduced, DofVector& solution) const {

@@ -15,7 +15,7 @@ public:
     /// Keeps C and X, and returns the Schur complement, which lives in the scratch.
     MatrixRef eliminate(CellId cell, MatrixView matrix, MatrixScratch& scratch);
 
-    /// `reduced` becomes r_b - X' C^-1 r_c on the boundaries, and C^-1 r_c in the cells.
+    /// Collective. `reduced` becomes r_b - X' C^-1 r_c on the boundaries, and C^-1 r_c in the cells.
     void reduce(const DofVector& residual, DofVector& reduced) const;
 
     /// Given `solution` on the boundaries, solves for it in the cells.

@@ -74,7 +74,9 @@ private:
 TwoLevelPreconditioner::TwoLevelPreconditioner(const CellOperator& cells, const Unknowns& unknowns,
                                                const FaceBases& bases, const RobinBlocks& robin, DofMask fixed,
                                                const AmgOptions& options, double omega)
-    : fixed_(std::move(fixed)),
+    : shared_unknowns_(cells.dofs.sharing),
+      shared_vertices_(cells.topology.partition.vertices),
+      fixed_(std::move(fixed)),
       omega_(omega),
       condensation_(cells.dofs, unknowns.layout),
       smoother_(unknowns.layout),
@@ -85,8 +87,9 @@ TwoLevelPreconditioner::TwoLevelPreconditioner(const CellOperator& cells, const 
       coarse_residual_(coarse_fixed_.size()),
       coarse_correction_(coarse_fixed_.size()) {
     const SparseMatrix coarse = sum_over_cells(cells, unknowns, robin);
+    smoother_.add_other_ranks(shared_unknowns_);
     smoother_.invert(fixed_);
-    amg_ = std::make_unique<BoomerAmg>(coarse, coarse_fixed_, options);
+    amg_ = std::make_unique<BoomerAmg>(coarse, coarse_fixed_, shared_vertices_, options);
 }
 
 SparseMatrix TwoLevelPreconditioner::sum_over_cells(const CellOperator& cells, const Unknowns& unknowns,
@@ -122,7 +125,9 @@ double TwoLevelPreconditioner::operator()(const DofVector& in, DofVector& out) {
     smoother_.apply(reduced_, out);
 
     // A fixed unknown depends only on fixed vertices, which the cycle leaves at zero.
+    shared_unknowns_.clear_copies(reduced_);
     prolongation_.restrict_to_vertices(reduced_, coarse_residual_);
+    shared_vertices_.sum(coarse_residual_);
     for_each(coarse_residual_.ids(), [&](DofId vertex) { coarse_residual_[vertex] *= 1 - coarse_fixed_[vertex]; });
     (*amg_)(coarse_residual_, coarse_correction_);
     for_each(prolongation_.ids(), [&](DofId dof) { out[dof] += omega_ * prolongation_(dof, coarse_correction_); });

@@ -19,13 +19,15 @@ public:
 
     double operator()(const DofVector& in, DofVector& out);
 
-    /// Of the whole matrix, which the set-up passes through.
+    /// Of this rank's matrix, which the set-up passes through.
     const DofVector& diagonal() const { return diagonal_; }
 
 private:
     /// Takes from each cell's matrix its part of the condensation, the smoother and the coarse matrix.
     SparseMatrix sum_over_cells(const CellOperator& cells, const Unknowns& unknowns, const RobinBlocks& robin);
 
+    const Sharing& shared_unknowns_;
+    const Sharing& shared_vertices_;
     DofMask fixed_;
     double omega_;
     Condensation condensation_;

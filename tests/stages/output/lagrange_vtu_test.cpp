@@ -1,7 +1,6 @@
-#include "stages/output/lagrange_vtu.hpp"
-
 #include "framework/pipeline/simulation.hpp"
 #include "stages/numerics/monomials.hpp"
+#include "stages/output/lagrange_vtu.hpp"
 #include "stages/output/locate_points.hpp"
 #include "tests/support/folders.hpp"
 
@@ -63,16 +62,17 @@ TEST_CASE("a point is located in a cell that it is behind every face of") {
         point = {coordinate(engine), coordinate(engine), coordinate(engine)};
     }
     points.insert(points.end(), {{0, 0, 0}, {1, 0.3, 1}, {0.4, 0, 0.2}, {1.001, 0, 0.5}});
-    const std::vector<CellId> cells =
+    const std::vector<LocatedPoint> located =
         locate_points({topology, world.get<CellGeometry>(), world.get<CellTetrahedra>(), none}, points, 1e-9);
 
     const auto& faces = world.get<FaceGeometry>();
     for (std::size_t i = 0; i < points.size(); ++i) {
         const auto [x, y, z] = points[i];
-        REQUIRE((cells[i] != CellId::none()) == (std::min({x, y, z}) >= 0 && std::max({x, y, z}) <= 1));
-        for (std::size_t side = 0; cells[i] != CellId::none() && side < topology.outward[cells[i]].size(); ++side) {
-            const FaceId face = topology.cell_to_faces[cells[i]][side];
-            CHECK(topology.outward[cells[i]][side] * dot(points[i] - faces.centroid[face], faces.normal[face]) < 1e-9);
+        const CellId cell = located[i].cell;
+        REQUIRE((cell != CellId::none()) == (std::min({x, y, z}) >= 0 && std::max({x, y, z}) <= 1));
+        for (std::size_t side = 0; cell != CellId::none() && side < topology.outward[cell].size(); ++side) {
+            const FaceId face = topology.cell_to_faces[cell][side];
+            CHECK(topology.outward[cell][side] * dot(points[i] - faces.centroid[face], faces.normal[face]) < 1e-9);
         }
     }
 }
