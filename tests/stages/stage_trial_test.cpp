@@ -21,8 +21,9 @@ const ConfiguredStage& implementation_named(const StageTrial& trial, const std::
 /// The real stages, and two more loads: one that is wrong at the middle vertex, and one that throws.
 Registry registry_with_faulty_loads() {
     Registry all = registry();
-    Implementation load = *std::find_if(all.implementations.begin(), all.implementations.end(),
-                                        [](const auto& one) { return one.stage == "load" && one.name == "reference"; });
+    Implementation load = *std::find_if(all.implementations.begin(), all.implementations.end(), [](const auto& one) {
+        return one.stage == "load" && one.name == "reference" && one.only_for->lowest == 1;
+    });
     load.name = "askew";
     load.run = [](const void* /*instance*/, const World& inputs, World& outputs) -> std::optional<Choice> {
         World world = inputs;
