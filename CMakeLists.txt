@@ -5,7 +5,7 @@ project(polyvem VERSION 0.1.0 LANGUAGES C CXX
 option(POLYVEM_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(POLYVEM_TESTS "Build the tests, and the program that they drive" ${PROJECT_IS_TOP_LEVEL})
 option(POLYVEM_INSTALL "Add the rules for installing" ${PROJECT_IS_TOP_LEVEL})
-option(POLYVEM_UNITY "Compile each folder as one translation unit: a faster clean build" ON)
+option(POLYVEM_UNITY "Compile many files as one translation unit: a faster clean build" ON)
 option(POLYVEM_WERROR "Treat warnings as errors" OFF)
 set(POLYVEM_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 set(POLYVEM_HYPRE HYPRE CACHE STRING "HYPRE's library; Debian's with 64-bit indices are HYPRE64m and HYPRE64")

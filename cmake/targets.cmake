@@ -1,3 +1,20 @@
+# Headers cost more to compile and to lint than most files do. So a large folder is one translation unit, and the small
+# stage folders, and the tests, share a few.
+function(polyvem_unity_group target source result)
+  get_filename_component(group ${source} DIRECTORY)
+  file(GLOB neighbours ${group}/*.cpp)
+  list(LENGTH neighbours size)
+  if(target STREQUAL polyvem_tests AND group MATCHES "^framework")
+    set(group framework)
+  elseif(target STREQUAL polyvem_tests OR size LESS 6)
+    string(REGEX REPLACE "^stages/[a-e].*" "stages_a_to_e" group ${group})
+    string(REGEX REPLACE "^stages/[f-o].*" "stages_f_to_o" group ${group})
+    string(REGEX REPLACE "^stages/[p-z].*" "stages_p_to_z" group ${group})
+  endif()
+  string(MAKE_C_IDENTIFIER "in_${group}" group)
+  set(${result} ${group} PARENT_SCOPE)
+endfunction()
+
 # Gives a target every .cpp file below some folders, and the project's compiler settings. There is no list of
 # sources: a new file is found at the next build.
 function(polyvem_add_folders target)
@@ -13,8 +30,7 @@ function(polyvem_add_folders target)
   foreach(source IN LISTS sources)
     # Highway includes a *_simd.cpp file once for each instruction set, so it has to stand alone.
     if(NOT source MATCHES "(_simd|main)\\.cpp$")
-      get_filename_component(folder ${source} DIRECTORY)
-      string(MAKE_C_IDENTIFIER "in_${folder}" group)
+      polyvem_unity_group(${target} ${source} group)
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
     endif()
   endforeach()

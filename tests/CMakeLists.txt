@@ -6,7 +6,7 @@ polyvem_add_folders(polyvem_tests support framework stages)
 target_link_libraries(polyvem_tests PRIVATE polyvem doctest::doctest ${POLYVEM_PRIVATE_LIBRARIES})
 target_compile_definitions(polyvem_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 # The time goes into compiling the tests, not into running them.
-target_compile_options(polyvem_tests PRIVATE $<$<CONFIG:Release>:-O0>)
+target_compile_options(polyvem_tests PRIVATE -O0)
 
 # Plugins that the end-to-end tests load.
 foreach(plugin tripwire outdated ranks)
