@@ -36,9 +36,11 @@ def ranks(lab: Lab) -> Iterator[Figure]:
             yield Figure(table, row, "in all", "s", totals(job, "seconds"))
             yield Figure(table, row, "after the mesh", "s", job.seconds_without("mesh"))
         yield Figure(table, row, "iterations", "", [job.iterations], exact=True)
-        yield Figure(table, row, "peak memory of a rank", "MB", [size / 1e6 for size in totals(job, "peak_memory_bytes")])
+        yield Figure(table, row, "peak memory of a rank", "MB",
+                     [size / 1e6 for size in totals(job, "peak_memory_bytes")])
         if count > 1:
-            yield Figure(table, row, "shared unknowns of a rank", "", [job.runs[0]["parallel"]["shared_dofs"]], exact=True)
+            yield Figure(table, row, "shared unknowns of a rank", "", [job.runs[0]["parallel"]["shared_dofs"]],
+                         exact=True)
         if 1 < count <= lab.cores:
             yield Figure(table, row, "communication", "s",
                          [run["parallel"]["communication_seconds"] for run in job.runs])

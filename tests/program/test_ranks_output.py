@@ -33,8 +33,8 @@ class Output(RanksTest):
         config = PROBLEM + """
 pipeline: {solve: {use: cg, tolerance: 1e-13}, picture: {size: 200}}
 sweep:
-  mesh: [{generator: voronoi, cells: 60, lloyd: 1, perturb: 0.1}, {generator: hex, cells: 64}, {generator: tet, cells: 162},
-         {generator: prism, cells: 64, lloyd: 1, perturb: 0.1}]
+  mesh: [{generator: voronoi, cells: 60, lloyd: 1, perturb: 0.1}, {generator: hex, cells: 64},
+         {generator: tet, cells: 162}, {generator: prism, cells: 64, lloyd: 1, perturb: 0.1}]
 """
         self.solve_on(0, config)
         alone, told = self.output, self.done
@@ -45,7 +45,9 @@ sweep:
                 self.assert_same_grid(pieces, self.read_with_vtk(alone / f"solution-{number}.vtu"))
                 self.assertGreater(signed_volumes(pieces).min(), 0)
                 self.assertAlmostEqual(signed_volumes(pieces).sum(), 1)
-                self.assert_same(self.describe(self.output / f"solution-{number}.pvtu")["faces"], run["mesh"]["faces"], 0)
+                read_back = self.describe(self.output / f"solution-{number}.pvtu")
+                for key in ["vertices", "faces", "cells", "parts"]:
+                    self.assertEqual(read_back[key], run["mesh"][key])
                 picture = f"solution-{number}.png"
                 self.assertEqual((self.output / picture).read_bytes(), (alone / picture).read_bytes())
                 self.assertEqual(sorted(run["files"]), [picture, f"solution-{number}.pvtu",
@@ -65,6 +67,13 @@ sweep:
         self.assertEqual(run["parallel"], {"ranks": 2, "imbalance": 1, "neighbours": 1, "shared_faces": 16,
                                            "shared_vertices": 25, "shared_dofs": 25})
         self.assertEqual((self.results["machine"]["threads"], run["solve"]["use"]), (2, "matrix_free"))
+
+    def test_the_polynomials_of_a_higher_order_are_in_pieces_too(self):
+        self.solve_on(2, "order: 2\nmesh: {generator: hex, cells: 8}\nproblem: {exact: x*y - z^2}")
+        grid = self.read_pieces_with_vtk(self.output / "high_order.pvtu")
+        self.assertEqual(set(cell_array(grid, "cell_number")), set(range(8)))
+        x, y, z = points_of(grid).T
+        np.testing.assert_allclose(point_array(grid, "u"), x * y - z**2, atol=1e-8)
 
     def test_a_file_keeps_its_numbers_and_labels(self):
         flags = ["--set", "pipeline.solve.use=boomeramg", "--set", "pipeline.solve.tolerance=1e-13",
@@ -92,7 +101,8 @@ output: {components: [cell_geometry.volume]}
 """)
         self.assertEqual(run["census"]["cells"], [21, 21, 22])
         self.assertEqual(run["census"]["dimension"], 3)
-        self.assertEqual([(self.output / f"census.rank-{rank}.txt").read_text() for rank in range(3)], ["21", "21", "22"])
+        self.assertEqual([int((self.output / f"census.rank-{rank}.txt").read_text()) for rank in range(3)],
+                         [21, 21, 22])
         tables = self.output.glob("cell_geometry.volume.rank-*.csv")
         rows = [row for table in tables for row in table.read_text().splitlines()[1:]]
         self.assertEqual(sorted(int(row.split(",")[0]) for row in rows), list(range(64)))
