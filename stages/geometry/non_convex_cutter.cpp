@@ -46,14 +46,19 @@ void NonConvexCutter::triangulate_surface(const Topology& topology, CellId cell)
     const std::int8_t* outward = topology.outward[cell].data();
     for (const FaceId face : topology.cell_to_faces[cell]) {
         const int size = static_cast<int>(topology.face_to_vertices.rows.size_of(face));
+        // The way round follows the user's numbers: a face between ranks is stored backward on one of them.
+        const std::span<const VertexId> vertices = topology.face_to_vertices[face];
+        const bool backward = topology.vertex_number[vertices.back()] < topology.vertex_number[vertices[1]];
+        const auto slot_at = [&](int i) { return slots[backward && i > 0 ? size - i : i]; };
+        const bool points_out = (*outward > 0) != backward;
         polygon_.clear();
         for (int i = 0; i < size; ++i) {
-            polygon_.push_back(points_[slots[i]]);
+            polygon_.push_back(points_[slot_at(i)]);
             candidates_[slots[i]].first -= size - 2;
         }
         triangulate(polygon_, triangles_);
         for (const auto& [a, b, c] : triangles_) {
-            surface_.push_back({slots[a], slots[*outward > 0 ? b : c], slots[*outward > 0 ? c : b]});
+            surface_.push_back({slot_at(a), slot_at(points_out ? b : c), slot_at(points_out ? c : b)});
         }
         slots += size;
         ++outward;

@@ -12,7 +12,7 @@ MIXED = f"{{{SMOOTH}, boundary: [{{label: xmin, type: neumann}}, {{label: ymax, 
 PURE_NEUMANN = f"{{{SMOOTH}, boundary: [{{type: neumann}}]}}"
 GENERATED = """[{generator: voronoi, cells: 400, lloyd: 2}, {generator: hex, cells: 512, perturb: 0.2},
     {generator: tet, cells: 1296}, {generator: prism, cells: 400, lloyd: 2}]"""
-SMALL = """[{generator: voronoi, cells: 80, lloyd: 2}, {generator: hex, cells: 343, perturb: 0.2},
+SMALL = """[{generator: voronoi, cells: 80, lloyd: 2}, {generator: hex, cells: 512, perturb: 0.2},
     {generator: tet, cells: 384}, {generator: prism, cells: 100, lloyd: 2}]"""
 BRACKET = f"""
 mesh: {{file: "{SOURCE}/configs/bracket/bracket.msh.gz"}}
@@ -85,7 +85,7 @@ problem: {MIXED}
 pipeline: {{{QUIET}, solve: {{tolerance: 1e-13}}}}
 sweep: {{order: [3, 4], pipeline.solve.use: [boomeramg, two_level]}}
 """, ranks=[3], iterations=None)
-        # Here most unknowns are shared, which weakens BoomerAMG's smoother but not that of two_level.
+        # Here most unknowns are shared, which weakens boomeramg but not two_level.
         for run, one in zip(self.results["runs"][1::2], alone[1::2]):
             self.assertLessEqual(run["solve"]["iterations"], 1.3 * one["solve"]["iterations"])
 
