@@ -80,8 +80,7 @@ int read_thread_count(const Arguments& arguments) {
     const CoreShare cores = share_cores();
     if (!arguments.has("--threads")) {
         if (cores.unused > 0) {
-            note(fmt::format("the ranks are bound so that {} of this machine stay idle; with mpirun --bind-to none "
-                             "they share all",
+            note(fmt::format("mpirun's binding leaves {} of this machine idle; with --bind-to none the ranks share all",
                              counted(cores.unused, "core")));
         }
         return cores.threads;

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <cstdlib>
 #include <filesystem>
 #include <utility>
 
@@ -158,7 +159,7 @@ void wait_for_ranks() {
 }
 
 CoreShare share_cores() {
-    if (ranks.count == 1) {
+    if (ranks.all == MPI_COMM_NULL) {
         return {thread_count(), thread_count(), 0};
     }
     cpu_set_t bound;
@@ -180,6 +181,9 @@ CoreShare share_cores() {
         cores += mine[core] != 0 ? 1.0 / users[core] : 0;
         share.allowed += mine[core];
         share.unused -= users[core] > 0 ? 1 : 0;
+    }
+    if (std::getenv("OMPI_MCA_orte_bound_at_launch") == nullptr) { // Then they belong to other jobs.
+        share.unused = 0;
     }
     share.threads = std::max(1, static_cast<int>(cores));
     return share;

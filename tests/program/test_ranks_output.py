@@ -2,10 +2,11 @@
 
 import json
 import os
+import unittest
 
 import numpy as np
 
-from harness import SOURCE, main
+from harness import PROGRAM, SOURCE, main
 from meshes import cell_array, labels_of, point_array, points_of, signed_volumes
 from ranks import PLUGIN, RanksTest, lines_with
 
@@ -119,6 +120,11 @@ output: {components: [cell_geometry.volume]}
         for folder, ranks in [("out/earlier-1", 3), ("out", 2)]:
             self.assertEqual(len(list((self.folder / folder).glob("*.vtu"))), ranks)
             self.assertEqual(self.read_pieces_with_vtk(self.folder / folder / "solution.pvtu").GetNumberOfCells(), 27)
+
+    @unittest.skipIf(len(os.sched_getaffinity(0)) < 2, "a binding leaves no core idle")
+    def test_a_binding_that_wastes_cores_is_pointed_out(self):
+        done = self.launch("--bind-to", "hwthread", "-n", 1, PROGRAM, "stages")
+        self.assertIn("--bind-to none", "".join(lines_with(done, "note")))
 
     def test_other_commands_print_once_or_refuse(self):
         for words in [["check", BRACKET], ["stages", "--json"]]:
