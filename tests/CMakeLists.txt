@@ -35,4 +35,8 @@ foreach(file IN LISTS program_tests)
   string(REGEX REPLACE "test_(.*)\\.py" "\\1" name ${file})
   add_test(NAME ${name} COMMAND ${POLYVEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   set_tests_properties(${name} PROPERTIES LABELS program SKIP_RETURN_CODE 77 ENVIRONMENT "${test_environment}")
+  # Ranks that wait give their core away, so beside other work they would hardly advance.
+  if(name MATCHES ranks)
+    set_tests_properties(${name} PROPERTIES RUN_SERIAL ON)
+  endif()
 endforeach()

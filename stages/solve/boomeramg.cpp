@@ -1,12 +1,16 @@
 #include "stages/numerics/linear/boomeramg.hpp"
 #include "framework/pipeline/stage.hpp"
+#include "stages/components/orders.hpp"
 #include "stages/numerics/linear/conjugate_gradients.hpp"
 
 namespace polyvem {
 namespace {
 
 struct BoomerAmgSolver : IterationOptions, AmgOptions {
-    static void describe(Options<BoomerAmgSolver>& options) {
+    static constexpr OnlyFor only_for = first_order;
+
+    template <class Stage>
+    static void describe(Options<Stage>& options) {
         IterationOptions::describe(options);
         AmgOptions::describe(options);
     }
@@ -21,8 +25,17 @@ struct BoomerAmgSolver : IterationOptions, AmgOptions {
     }
 };
 
+/// Aggressive coarsening does not suit these matrices, least of all on several ranks.
+struct HigherOrderBoomerAmgSolver : BoomerAmgSolver {
+    static constexpr OnlyFor only_for = higher_orders;
+
+    HigherOrderBoomerAmgSolver() { aggressive_levels = 0; }
+};
+
 } // namespace
 
 POLYVEM_STAGE("solve", "boomeramg", BoomerAmgSolver, "Conjugate gradients on the assembled matrix, with BoomerAMG");
+POLYVEM_STAGE("solve", "boomeramg", HigherOrderBoomerAmgSolver,
+              "Conjugate gradients on the assembled matrix, with BoomerAMG");
 
 } // namespace polyvem

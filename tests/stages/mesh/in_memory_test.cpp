@@ -29,7 +29,7 @@ TEST_CASE("a mesh in memory is repaired and solved, and the solution comes back 
 
 TEST_CASE("a wrong mesh in memory is refused by cell or point") {
     const std::vector<Vec3> corners{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
-    const Polyhedron good = tetrahedron_on(0, 1, 2, 3);
+    const polyvem::Polyhedron good = tetrahedron_on(0, 1, 2, 3);
     const auto refuses = [](const std::vector<Vec3>& points, const std::vector<polyvem::Polyhedron>& cells,
                             const char* cause) {
         CHECK_THROWS_WITH_AS(make_mesh(points, cells), doctest::Contains(cause), InputError);

@@ -89,11 +89,11 @@ TEST_CASE("every registered implementation agrees with its reference, on sizes t
 
 TEST_CASE("tuned stages agree with their references at higher orders") {
     const LogRecorder silence;
-    for (const auto& [order, basis] : {std::pair{"2", "orthonormal"}, {"3", "monomial"}, {"4", "orthonormal"}}) {
+    for (const std::string order : {"2", "3", "4"}) {
         CAPTURE(order);
         const Simulation experiment = simulation("{generator: voronoi, cells: 7, lloyd: 5}", demanding_problem)
                                           .set("order", order)
-                                          .set("basis", basis);
+                                          .set("basis", order == "3" ? "monomial" : "orthonormal");
         for (const std::string stage : {"coefficients", "face_projection", "element_kernels", "load", "error_norms"}) {
             CAPTURE(stage);
             CHECK(compare_with_reference(experiment, stage) == 1);
