@@ -25,11 +25,14 @@ struct BoomerAmgSolver : IterationOptions, AmgOptions {
     }
 };
 
-/// Aggressive coarsening does not suit these matrices, least of all on several ranks.
+/// So many of these unknowns lie between ranks that Gauss-Seidel weakens there, and aggressive coarsening with it.
 struct HigherOrderBoomerAmgSolver : BoomerAmgSolver {
     static constexpr OnlyFor only_for = higher_orders;
 
-    HigherOrderBoomerAmgSolver() { aggressive_levels = 0; }
+    HigherOrderBoomerAmgSolver() {
+        smoother = "chebyshev";
+        aggressive_levels = 0;
+    }
 };
 
 } // namespace

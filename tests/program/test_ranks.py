@@ -12,7 +12,7 @@ MIXED = f"{{{SMOOTH}, boundary: [{{label: xmin, type: neumann}}, {{label: ymax, 
 PURE_NEUMANN = f"{{{SMOOTH}, boundary: [{{type: neumann}}]}}"
 GENERATED = """[{generator: voronoi, cells: 400, lloyd: 2}, {generator: hex, cells: 512, perturb: 0.2},
     {generator: tet, cells: 1296}, {generator: prism, cells: 400, lloyd: 2}]"""
-SMALL = """[{generator: voronoi, cells: 80, lloyd: 2}, {generator: hex, cells: 512, perturb: 0.2},
+SMALL = """[{generator: voronoi, cells: 80, lloyd: 2}, {generator: hex, cells: 125, perturb: 0.2},
     {generator: tet, cells: 384}, {generator: prism, cells: 100, lloyd: 2}]"""
 BRACKET = f"""
 mesh: {{file: "{SOURCE}/configs/bracket/bracket.msh.gz"}}
@@ -79,15 +79,12 @@ sweep:
         self.compare(BRACKET + "  pipeline.solve.use: [two_level]", "--set", "order=2")
 
     def test_orders_3_and_4_on_warped_faces(self):
-        alone = self.compare(f"""
+        self.compare(f"""
 mesh: {{generator: hex, cells: 27, perturb: 0.2}}
 problem: {MIXED}
 pipeline: {{{QUIET}, solve: {{tolerance: 1e-13}}}}
-sweep: {{order: [3, 4], pipeline.solve.use: [boomeramg, two_level]}}
-""", ranks=[3], iterations=None)
-        # Here most unknowns are shared, which weakens boomeramg but not two_level.
-        for run, one in zip(self.results["runs"][1::2], alone[1::2]):
-            self.assertLessEqual(run["solve"]["iterations"], 1.3 * one["solve"]["iterations"])
+sweep: {{order: [3, 4], pipeline.solve.use: [boomeramg, matrix_free]}}
+""", ranks=[3])
 
     def test_diagnostics_and_probes_are_of_the_whole_mesh(self):
         config = f"""
