@@ -30,6 +30,10 @@ target_include_directories(polyvem PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR
 target_compile_features(polyvem PUBLIC cxx_std_20)
 target_compile_definitions(polyvem PUBLIC POLYVEM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(polyvem PUBLIC fmt::fmt PRIVATE ${POLYVEM_PRIVATE_LIBRARIES})
+if(POLYVEM_SANITIZE MATCHES undefined)
+  # oneTBB's flow graph casts each task once more after destroying it.
+  set_source_files_properties(framework/pipeline/scheduler.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=vptr)
+endif()
 
 if(POLYVEM_PROGRAM OR POLYVEM_TESTS)
   find_package(benchmark REQUIRED)
