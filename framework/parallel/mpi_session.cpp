@@ -1,6 +1,9 @@
 #include "framework/parallel/mpi_session.hpp"
 
 #include <mpi.h>
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
 
 #include <cstdlib>
 
@@ -21,6 +24,10 @@ public:
             setenv("OMPI_MCA_pml", "ob1", 0);
             setenv("OMPI_MCA_btl", "self", 0);
         }
+#ifdef __SANITIZE_ADDRESS__
+        // Open MPI never frees some of this, in modules that it unloads, where no suppression can name them.
+        const __lsan::ScopedDisabler not_our_leaks;
+#endif
         int provided = 0;
         MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
         owned_ = true;
