@@ -36,8 +36,10 @@ std::size_t next_stagger() {
     return count++ * step % most_stagger;
 }
 
+/// A last huge page that is a quarter used is already cheaper than the faults of so many small ones.
 std::size_t mapped_length(std::size_t bytes) {
-    return round_up(most_stagger + bytes + vector_bytes, page_bytes);
+    const std::size_t length = most_stagger + bytes + vector_bytes;
+    return round_up(length, length % huge_page_bytes > huge_page_bytes / 4 ? huge_page_bytes : page_bytes);
 }
 
 char* map_huge_pages(std::size_t length) {
