@@ -96,7 +96,8 @@ def scaling(lab: Lab) -> Iterator[Figure]:
 
 def product(lab: Lab) -> Iterator[Figure]:
     only_the_product: Settings = {"pipeline.operator_product.use": "reference", "pipeline.solve": "false",
-                                  "pipeline.error_norms": "false", "pipeline.fluxes": "false"}
+                                  "pipeline.error_norms": "false", "pipeline.fluxes": "false",
+                                  "pipeline.picture": "false"}
     job = lab.job(lab.stored(lab.sizes.huge) | only_the_product, lab.cores, repetitions=2)
     rates = [run["operator_product"]["bytes"] / run["operator_product"]["seconds"] for run in job.runs]
     table, row = f"threads: {lab.cores}", f"{job.cells:,} Voronoi cells"
