@@ -1,6 +1,6 @@
 #include "framework/cli/trial_arguments.hpp"
-#include "framework/pipeline/failure.hpp"
 #include "framework/pipeline/profile.hpp"
+#include "framework/support/failure.hpp"
 #include "framework/trial/conventions.hpp"
 #include "framework/trial/stage_trial.hpp"
 

@@ -4,8 +4,8 @@
 #include "framework/parallel/loops.hpp"
 #include "framework/parallel/ranks.hpp"
 #include "framework/pipeline/catalog.hpp"
-#include "framework/pipeline/failure.hpp"
 #include "framework/pipeline/plugins.hpp"
+#include "framework/support/failure.hpp"
 #include "framework/support/log.hpp"
 
 #include <CLI/App.hpp>

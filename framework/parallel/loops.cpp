@@ -1,13 +1,12 @@
 #include "framework/parallel/loops.hpp"
 
+#include "framework/parallel/first_failure.hpp"
+
 #include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
 #include <algorithm>
-#include <atomic>
-#include <exception>
-#include <mutex>
 #include <numeric>
 #include <utility>
 
@@ -21,30 +20,15 @@ void for_each_block(std::size_t count, std::size_t block, FunctionRef<void(std::
         }
         return;
     }
-    std::atomic<std::size_t> first_failed = blocks;
-    std::exception_ptr failure;
-    std::mutex failure_mutex;
+    FirstFailure failure;
     const auto run_block = [&](std::size_t index) {
-        if (index > first_failed.load(std::memory_order_relaxed)) {
-            return;
-        }
-        try {
-            body(index * block, std::min(count, (index + 1) * block));
-        } catch (...) {
-            const std::scoped_lock lock(failure_mutex);
-            if (index < first_failed) {
-                first_failed = index;
-                failure = std::current_exception();
-            }
-        }
+        failure.run(index, [&] { body(index * block, std::min(count, (index + 1) * block)); });
     };
     // A loop always runs to its end, whatever is cancelled around it. And a thread that waits for it does not take up
     // another stage, whose time would then count towards this one.
     tbb::task_group_context context(tbb::task_group_context::isolated);
     tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, blocks, run_block, context); });
-    if (failure) {
-        std::rethrow_exception(failure);
-    }
+    failure.rethrow_if_any();
 }
 
 Offset exclusive_scan(std::span<Offset> values) {

@@ -2,6 +2,7 @@
 
 #include "framework/parallel/mpi_session.hpp"
 #include "framework/support/error.hpp"
+#include "framework/support/failure.hpp"
 
 #include <fmt/core.h>
 #include <mpi.h>
@@ -37,27 +38,8 @@ struct SharedError : Error, KnownToAll {
     using Error::Error;
 };
 
-struct RankFailure {
-    std::string message;
-    int is_bad_input = 0;
-};
-
-RankFailure describe_current_exception() {
-    try {
-        throw;
-    } catch (const InputError& refusal) {
-        return {refusal.what(), 1};
-    } catch (const std::bad_alloc&) {
-        return {"out of memory"};
-    } catch (const std::exception& problem) {
-        return {problem.what()};
-    } catch (...) {
-        return {"an exception of unknown type was thrown"};
-    }
-}
-
-[[noreturn]] void throw_on_all_ranks(RankFailure failure, int from) {
-    std::array<int, 2> header{failure.is_bad_input, static_cast<int>(failure.message.size())};
+[[noreturn]] void throw_on_all_ranks(Failure failure, int from) {
+    std::array<int, 2> header{failure.status == Failure::bad_input ? 1 : 0, static_cast<int>(failure.message.size())};
     MPI_Bcast(header.data(), header.size(), MPI_INT, from, ranks.all);
     failure.message.resize(header[1]);
     MPI_Bcast(failure.message.data(), header[1], MPI_CHAR, from, ranks.all);
@@ -68,7 +50,7 @@ RankFailure describe_current_exception() {
 }
 
 /// Returns only if all ranks are about to do the same, on the same `size`, and none has failed.
-void agree(Collective next, std::int64_t size = 0, const RankFailure& own = {}) {
+void agree(Collective next, std::int64_t size = 0, const Failure& own = {}) {
     const std::int64_t code = 16 * size + static_cast<int>(next);
     std::array<std::int64_t, 3> least{next == Collective::fail ? ranks.rank : ranks.count, code, -code};
     MPI_Allreduce(MPI_IN_PLACE, least.data(), least.size(), MPI_INT64_T, MPI_MIN, ranks.all);
@@ -147,7 +129,7 @@ void together(FunctionRef<void()> work) {
     } catch (const KnownToAll&) {
         throw;
     } catch (...) {
-        agree(Collective::fail, 0, describe_current_exception());
+        agree(Collective::fail, 0, describe_failure(std::current_exception()));
     }
     const CollectiveCall call(Collective::end_of_work);
 }

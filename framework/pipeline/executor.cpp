@@ -1,5 +1,6 @@
 #include "framework/pipeline/executor.hpp"
 
+#include "framework/parallel/per_thread.hpp"
 #include "framework/parallel/ranks.hpp"
 #include "framework/pipeline/across_ranks.hpp"
 #include "framework/pipeline/profile.hpp"
@@ -20,7 +21,7 @@ std::optional<Choice> run_and_measure(const ConfiguredStage& stage, const World&
     for (const std::string& file : stage.named_files()) {
         announce_reading(file);
     }
-    record.thread = current_thread_number();
+    record.thread = static_cast<int>(thread_index());
     record.start = seconds_now();
     try {
         std::optional<Choice> choice;

@@ -1,16 +1,13 @@
 #include "framework/pipeline/scheduler.hpp"
 
+#include "framework/parallel/first_failure.hpp"
 #include "framework/parallel/loops.hpp"
 #include "framework/parallel/ranks.hpp"
 
 #include <tbb/flow_graph.h>
 #include <tbb/task_arena.h>
 
-#include <algorithm>
-#include <atomic>
 #include <deque>
-#include <exception>
-#include <mutex>
 
 namespace polyvem {
 
@@ -22,22 +19,10 @@ void run_graph(const std::vector<std::vector<std::size_t>>& after, Scheduling sc
         }
         return;
     }
-    std::atomic<std::size_t> first_failed = after.size();
-    std::exception_ptr failure;
-    std::mutex failure_mutex;
+    FirstFailure failure;
     const auto run_task = [&](std::size_t index) {
-        try {
-            if (index < first_failed) {
-                // A thread that waits inside a task must not take up another, whose time would count towards this one.
-                tbb::this_task_arena::isolate([&] { task(index); });
-            }
-        } catch (...) {
-            const std::scoped_lock lock(failure_mutex);
-            if (index < first_failed) {
-                first_failed = index;
-                failure = std::current_exception();
-            }
-        }
+        // A thread that waits inside a task must not take up another, whose time would count towards this one.
+        failure.run(index, [&] { tbb::this_task_arena::isolate([&] { task(index); }); });
     };
 
     using Signal = tbb::flow::continue_msg;
@@ -55,13 +40,7 @@ void run_graph(const std::vector<std::vector<std::size_t>>& after, Scheduling sc
         }
     }
     graph.wait_for_all();
-    if (failure) {
-        std::rethrow_exception(failure);
-    }
-}
-
-int current_thread_number() {
-    return std::max(tbb::this_task_arena::current_thread_index(), 0);
+    failure.rethrow_if_any();
 }
 
 } // namespace polyvem

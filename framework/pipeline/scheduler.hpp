@@ -17,7 +17,4 @@ enum class Scheduling {
 void run_graph(const std::vector<std::vector<std::size_t>>& after, Scheduling scheduling,
                FunctionRef<void(std::size_t)> task);
 
-/// The calling thread's number among those that run tasks, from 0.
-int current_thread_number();
-
 } // namespace polyvem

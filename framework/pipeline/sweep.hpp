@@ -1,7 +1,7 @@
 #pragma once
 
 #include "framework/pipeline/executor.hpp"
-#include "framework/pipeline/failure.hpp"
+#include "framework/support/failure.hpp"
 
 #include <optional>
 #include <set>

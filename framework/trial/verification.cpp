@@ -1,6 +1,6 @@
 #include "framework/trial/verification.hpp"
 
-#include "framework/pipeline/failure.hpp"
+#include "framework/support/failure.hpp"
 #include "framework/support/log.hpp"
 #include "framework/trial/conventions.hpp"
 

@@ -16,8 +16,8 @@ class MeshTest(ProgramTest):
     def describe(self, source, *arguments):
         return json.loads(self.polyvem("mesh", source, "--json", *arguments).stdout)
 
-    def read_with_vtk(self, path):
-        reader = vtkXMLUnstructuredGridReader()
+    def read_with_vtk(self, path, reader_type=vtkXMLUnstructuredGridReader):
+        reader = reader_type()
         complaints = []
         for event in ("ErrorEvent", "WarningEvent"):
             reader.AddObserver(event, lambda _, kind: complaints.append(kind))

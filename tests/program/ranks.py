@@ -41,14 +41,7 @@ class RanksTest(MeshTest):
         return self.results["runs"]
 
     def read_pieces_with_vtk(self, path):
-        reader = vtkXMLPUnstructuredGridReader()
-        complaints = []
-        for event in ("ErrorEvent", "WarningEvent"):
-            reader.AddObserver(event, lambda _, kind: complaints.append(kind))
-        reader.SetFileName(str(path))
-        reader.Update()
-        self.assertEqual(complaints, [])
-        return reader.GetOutput()
+        return self.read_with_vtk(path, vtkXMLPUnstructuredGridReader)
 
     def assert_same(self, found, expected, tolerance, path="", floor=0.0):
         """Of two trees from JSON. Whole numbers and texts are equal, and other numbers relatively near."""

@@ -1,4 +1,4 @@
-#include "framework/pipeline/failure.hpp"
+#include "framework/support/failure.hpp"
 
 #include "framework/support/error.hpp"
 
