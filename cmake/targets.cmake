@@ -1,15 +1,13 @@
 # Headers cost more to compile and to lint than most files do. So a large folder is one translation unit, and the small
-# stage folders, and the tests, share a few.
+# folders of one subject, such as stages/spaces, share one.
 function(polyvem_unity_group target source result)
   get_filename_component(group ${source} DIRECTORY)
   file(GLOB neighbours ${group}/*.cpp)
   list(LENGTH neighbours size)
   if(target STREQUAL polyvem_tests AND group MATCHES "^framework")
     set(group framework)
-  elseif(target STREQUAL polyvem_tests OR size LESS 6)
-    string(REGEX REPLACE "^stages/[a-e].*" "stages_a_to_e" group ${group})
-    string(REGEX REPLACE "^stages/[f-o].*" "stages_f_to_o" group ${group})
-    string(REGEX REPLACE "^stages/[p-z].*" "stages_p_to_z" group ${group})
+  elseif(target STREQUAL polyvem_tests OR size LESS 8)
+    string(REGEX REPLACE "^(stages/[^/]+)/.*" "\\1" group ${group})
   endif()
   string(MAKE_C_IDENTIFIER "in_${group}" group)
   set(${result} ${group} PARENT_SCOPE)

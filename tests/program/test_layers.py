@@ -18,23 +18,29 @@ def includes():
                 yield PurePosixPath(path.relative_to(SOURCE)), PurePosixPath(name), quote == '"'
 
 
+def stage_of(file):
+    """The nearest folder above the file that declares a stage, or else its own."""
+    return next((folder for folder in file.parents if (SOURCE / folder / "stage.cpp").exists()), file.parent)
+
+
 def may_include(file, header):
     top, folder = header.parts[0], header.parts[1:2]
     if ".." in header.parts or top not in ["framework", "stages"]:
         return False
     if top == "framework":
         return folder != ("cli",) or file.parts[:2] == ("framework", "cli")
-    return file.parts[0] == "stages" and (folder[0] in SHARED_FOLDERS or folder == file.parts[1:2])
+    return file.parts[0] == "stages" and (folder[0] in SHARED_FOLDERS or stage_of(header) == stage_of(file))
 
 
 class Layers(unittest.TestCase):
     def test_the_rule_itself(self):
-        for file, header, allowed in [("stages/load/a.cpp", "stages/load/b.hpp", True),
-                                      ("stages/load/a.cpp", "stages/components/mesh.hpp", True),
-                                      ("stages/load/a.cpp", "stages/solve/b.hpp", False),
-                                      ("stages/load/a.cpp", "stages/load/../solve/b.hpp", False),
-                                      ("stages/numerics/a.hpp", "stages/load/b.hpp", False),
-                                      ("stages/load/a.cpp", "framework/cli/command.hpp", False),
+        for file, header, allowed in [("stages/spaces/dofs/a.cpp", "stages/spaces/dofs/b.hpp", True),
+                                      ("stages/spaces/dofs/a.cpp", "stages/components/mesh.hpp", True),
+                                      ("stages/mesh/a.cpp", "stages/mesh/formats/b.hpp", True),
+                                      ("stages/spaces/dofs/a.cpp", "stages/spaces/bases/b.hpp", False),
+                                      ("stages/spaces/dofs/a.cpp", "stages/spaces/dofs/../bases/b.hpp", False),
+                                      ("stages/numerics/a.hpp", "stages/spaces/dofs/b.hpp", False),
+                                      ("stages/spaces/dofs/a.cpp", "framework/cli/command.hpp", False),
                                       ("framework/cli/a.cpp", "stages/components/mesh.hpp", False)]:
             self.assertEqual(may_include(PurePosixPath(file), PurePosixPath(header)), allowed, (file, header))
 

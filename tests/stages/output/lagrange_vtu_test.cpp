@@ -1,7 +1,7 @@
 #include "framework/pipeline/simulation.hpp"
 #include "stages/numerics/monomials.hpp"
-#include "stages/output/lagrange_vtu.hpp"
-#include "stages/output/locate_points.hpp"
+#include "stages/output/files/lagrange_vtu.hpp"
+#include "stages/output/files/locate_points.hpp"
 #include "tests/support/folders.hpp"
 
 #include <doctest/doctest.h>

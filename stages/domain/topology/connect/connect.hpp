@@ -1,0 +1,12 @@
+#pragma once
+
+#include "stages/components/topology.hpp"
+#include "stages/domain/topology/matching.hpp"
+
+namespace polyvem::topology_stage {
+
+/// The topology of a mesh that needs no repair. Points become vertices and elements cells, in the same order; warped
+/// faces become triangles.
+void connect(const Mesh& mesh, const Twins& twins, Topology& topology, Labels& labels);
+
+} // namespace polyvem::topology_stage

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "stages/domain/topology/distribute/subset.hpp"
+
+// The two ways in which a rank comes by its cells. Both are collective, and give it exactly what the topology of the
+// whole mesh holds for these cells.
+
+namespace polyvem::topology_stage {
+
+/// The first rank has the whole mesh, cuts it with METIS and sends out the parts. Each rank then has its own.
+void distribute(Topology& topology, Labels& labels);
+
+/// Each rank has made its own part.
+void connect_part(const Mesh& part, Topology& topology, Labels& labels);
+
+/// Fills in `topology.partition`, from keys that are the same on all ranks.
+void find_partition(Topology& topology, FunctionRef<Sharing::Key(VertexId)> vertex_key,
+                    FunctionRef<Sharing::Key(FaceId)> face_key);
+
+} // namespace polyvem::topology_stage

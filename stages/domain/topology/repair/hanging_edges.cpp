@@ -1,0 +1,234 @@
+#include "stages/domain/topology/repair/hanging_edges.hpp"
+
+#include "framework/parallel/grouping.hpp"
+#include "stages/domain/topology/matching.hpp"
+#include "stages/domain/topology/repair/half_edges.hpp"
+#include "stages/domain/topology/repair/pieces.hpp"
+
+#include <tuple>
+
+namespace polyvem::topology_stage {
+namespace {
+
+/// A point within the edge from `low` to `high`, which is the end with the larger id.
+struct Insertion {
+    PointId low;
+    PointId high;
+    PointId point;
+};
+
+/// Finds the points within one edge after another.
+class EdgeSearch {
+public:
+    EdgeSearch(const Mesh& mesh, const PointSizes& sizes, std::span<const ElementId> open, const HalfEdges& edges,
+               const PointTree& tree)
+        : mesh_(mesh), sizes_(sizes), open_(open), edges_(edges), tree_(tree) {}
+
+    void search(PointId low, PointId high, std::vector<Insertion>& insertions) {
+        find_stations(low, high);
+        if (stations_.size() > 2) {
+            keep_hanging_stations();
+            add_insertions(insertions);
+        }
+    }
+
+private:
+    /// A point on the edge, or very near it.
+    struct Station {
+        double along;
+        PointId point;
+        bool touches; ///< So near that no more evidence is needed.
+        bool after_start = false;
+        bool before_end = false;
+    };
+
+    double along(PointId point) const { return dot(mesh_.points[point] - start_, direction_); }
+
+    void find_stations(PointId low, PointId high) {
+        start_ = mesh_.points[low];
+        const Vec3 end = mesh_.points[high];
+        const double length = norm(end - start_);
+        stations_.clear();
+        if (length == 0) {
+            return;
+        }
+        direction_ = (end - start_) / length;
+        const double near = generous_tolerance(mesh_, start_, length);
+        stations_.push_back({0, low, true});
+        tree_.for_each_in(BoundingBox::of(std::array{start_, end}).widened(near), [&](const PointTree::Entry& entry) {
+            const PointId point(entry.item);
+            if (point == low || point == high) {
+                return;
+            }
+            const double distance = along(point);
+            const double off = norm(entry.position - start_ - distance * direction_);
+            const double from_ends = std::min(distance, length - distance) - rounding_at(start_);
+            if (off < std::min({near, 0.02 * from_ends, sizes_.leeway(point)}) && !is_beside(low, high, point)) {
+                stations_.push_back({distance, point, mesh_.weld && off <= contact_tolerance(mesh_, start_, length)});
+            }
+        });
+        stations_.push_back({along(high), high, true});
+        std::sort(stations_.begin(), stations_.end(), [](const Station& a, const Station& b) {
+            return std::tie(a.along, a.point) < std::tie(b.along, b.point);
+        });
+    }
+
+    /// Whether the point and the edge belong to one sliver of a face or of a closed cell.
+    bool is_beside(PointId low, PointId high, PointId point) const {
+        const auto has_it = [&](const HalfEdges::HalfEdge& edge) {
+            const ElementId element = element_of(mesh_, edge.side);
+            const bool is_open = std::binary_search(open_.begin(), open_.end(), element);
+            return has_point(is_open ? mesh_.side_to_points[edge.side] : corners_of(mesh_, element), point);
+        };
+        const auto forward = edges_.between(low, high);
+        const auto backward = edges_.between(high, low);
+        return std::any_of(forward.begin(), forward.end(), has_it) ||
+               std::any_of(backward.begin(), backward.end(), has_it);
+    }
+
+    /// Calls `visit(j)` for each later station to which an edge leads from station i.
+    template <class Visit>
+    void for_each_link(std::size_t i, const Visit& visit) const {
+        PointId previous = PointId::none();
+        for (const HalfEdges::HalfEdge& edge : edges_.from(stations_[i].point)) {
+            if (edge.to == std::exchange(previous, edge.to)) {
+                continue;
+            }
+            const double distance = along(edge.to);
+            const auto found = std::partition_point(stations_.begin(), stations_.end(), [&](const Station& station) {
+                return std::tie(station.along, station.point) < std::tie(distance, edge.to);
+            });
+            const auto j = static_cast<std::size_t>(found - stations_.begin());
+            if (j > i && j < stations_.size() && found->point == edge.to) {
+                visit(j);
+            }
+        }
+    }
+
+    /// A point hangs if it touches the edge, or if shorter edges lead through it from end to end. Only the latter
+    /// counts in a mesh that keeps its cracks.
+    void keep_hanging_stations() {
+        stations_.front().after_start = true;
+        stations_.back().before_end = true;
+        for (std::size_t i = 0; i < stations_.size(); ++i) {
+            for_each_link(i, [&](std::size_t j) { stations_[j].after_start |= stations_[i].after_start; });
+        }
+        for (std::size_t i = stations_.size(); i-- > 0;) {
+            for_each_link(i, [&](std::size_t j) { stations_[i].before_end |= stations_[j].before_end; });
+        }
+        std::erase_if(stations_,
+                      [](const Station& one) { return !one.touches && !(one.after_start && one.before_end); });
+    }
+
+    /// The shorter edges get their share too: halves on one side of an edge may meet thirds on another.
+    void add_insertions(std::vector<Insertion>& insertions) const {
+        for (std::size_t i = 0; i < stations_.size(); ++i) {
+            for_each_link(i, [&](std::size_t j) {
+                const auto [low, high] = std::minmax(stations_[i].point, stations_[j].point);
+                for (std::size_t k = i + 1; k < j; ++k) {
+                    insertions.push_back({low, high, stations_[k].point});
+                }
+            });
+        }
+    }
+
+    const Mesh& mesh_;
+    const PointSizes& sizes_;
+    std::span<const ElementId> open_;
+    const HalfEdges& edges_;
+    const PointTree& tree_;
+
+    Vec3 start_{};
+    Vec3 direction_{};
+    std::vector<Station> stations_; ///< From end to end.
+};
+
+/// By the low end; then by the high end and from low to high. One may be there several times.
+Ragged<PointId, Insertion> sort_insertions(const Mesh& mesh, const std::vector<std::vector<Insertion>>& blocks) {
+    std::vector<Offset> starts(blocks.size());
+    std::transform(blocks.begin(), blocks.end(), starts.begin(), [](const auto& block) { return block.size(); });
+    Array<Insertion> all(exclusive_scan(starts));
+    Array<PointId> lows(all.size());
+    const auto gather = [&](std::size_t block) {
+        std::copy(blocks[block].begin(), blocks[block].end(), all.data() + starts[block]);
+        std::transform(blocks[block].begin(), blocks[block].end(), lows.data() + starts[block],
+                       [](const Insertion& one) { return one.low; });
+    };
+    for_each_index(blocks.size(), gather, 8);
+
+    Groups groups = group_by_key(lows, mesh.points.size());
+    Ragged<PointId, Insertion> sorted{Rows<PointId>(std::move(groups.offsets))};
+    for_each_index(all.size(), [&](std::size_t i) { sorted.values[i] = all[groups.items[i]]; });
+    for_each(sorted.ids(), [&](PointId low) {
+        const auto key = [&](const Insertion& one) {
+            return std::tuple(one.high, squared_norm(mesh.points[one.point] - mesh.points[low]), one.point);
+        };
+        std::sort(sorted[low].begin(), sorted[low].end(),
+                  [&](const auto& a, const auto& b) { return key(a) < key(b); });
+    });
+    return sorted;
+}
+
+Ragged<PointId, Insertion> find_insertions(const Mesh& mesh, const Twins& twins, const PointSizes& sizes,
+                                           std::span<const ElementId> open) {
+    Column<SideId, bool> in_open_element(twins.size(), false);
+    for_each_index(open.size(), [&](std::size_t i) {
+        for (const SideId side : sides_of(mesh, open[i])) {
+            in_open_element[side] = true;
+        }
+    });
+    const HalfEdges edges(mesh, unmatched_sides(twins),
+                          select(twins.ids(), [&](SideId id) { return in_open_element[id]; }));
+    PointFlags has_edges(mesh.points.size());
+    for_each(has_edges.ids(), [&](PointId point) { has_edges[point] = !edges.from(point).empty(); });
+    const PointTree tree = tree_of(mesh, has_edges);
+
+    std::vector<std::vector<Insertion>> blocks(block_count(tree.entries().size(), default_block));
+    for_each_block(tree.entries().size(), default_block, [&](std::size_t first, std::size_t last) {
+        EdgeSearch search(mesh, sizes, open, edges, tree);
+        for (std::size_t i = first; i < last; ++i) {
+            const PointId low(tree.entries()[i].item);
+            PointId highest = low;
+            for (const HalfEdges::HalfEdge& edge : edges.from(low)) {
+                if (edge.to > highest) {
+                    search.search(low, edge.to, blocks[first / default_block]);
+                    highest = edge.to;
+                }
+            }
+        }
+    });
+    return sort_insertions(mesh, blocks);
+}
+
+} // namespace
+
+std::size_t insert_hanging_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes,
+                                  std::span<const ElementId> open) {
+    const Ragged<PointId, Insertion> insertions = find_insertions(mesh, twins, sizes, open);
+    if (insertions.values.empty()) {
+        return 0;
+    }
+    const auto insert = [&](SideId side, LoopList& pieces, std::vector<PointId>& loop) {
+        loop.clear();
+        for_each_edge(mesh.side_to_points[side], [&](PointId from, PointId to) {
+            const std::ptrdiff_t before = std::ssize(loop);
+            for (const Insertion& one : insertions[std::min(from, to)]) {
+                if (one.high == std::max(from, to) && (loop.empty() || loop.back() != one.point)) {
+                    loop.push_back(one.point);
+                }
+            }
+            if (from > to) {
+                std::reverse(loop.begin() + before, loop.end());
+            }
+            loop.push_back(to);
+        });
+        pieces.add(loop);
+    };
+    replace_sides_and_facets(mesh, twins, cut_polygons<SideId>(twins.ids(), insert));
+
+    PointFlags hangs(mesh.points.size(), false);
+    for_each_index(insertions.values.size(), [&](std::size_t i) { raise_flag(hangs, insertions.values[i].point); });
+    return count_flags(hangs);
+}
+
+} // namespace polyvem::topology_stage

@@ -1,0 +1,68 @@
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/orders.hpp"
+#include "stages/components/system.hpp"
+#include "stages/equations/diffusion/dirichlet/first_entry.hpp"
+#include "stages/numerics/higher_order/blocks.hpp"
+#include "stages/numerics/higher_order/face_points.hpp"
+#include "stages/numerics/higher_order/quadrature_by_order.hpp"
+#include "stages/numerics/higher_order/unknowns.hpp"
+
+namespace polyvem {
+namespace {
+
+/// Finds the unknowns that a function has on a face. It is scratch for one thread.
+struct FaceInterpolator {
+    FacePoints points;
+    MatrixScratch scratch;
+
+    void operator()(const Formula& formula, const FaceBases& bases, FaceId face, std::span<double> unknowns) {
+        const MatrixRef moments = scratch.zeros(unknowns.size(), 1);
+        points.for_each(face, unknowns.size(), [&](const Vec3& point, double share, std::span<const double> q) {
+            const double term = share * formula(point);
+            for (std::size_t j = 0; j < q.size(); ++j) {
+                moments(j, 0) += term * q[j];
+            }
+        });
+        LocalBasis(bases, face).moments_to_unknowns(moments);
+        for (std::size_t j = 0; j < unknowns.size(); ++j) {
+            unknowns[j] = moments(j, 0);
+        }
+    }
+};
+
+struct HigherOrderDirichlet : QuadratureByOrder<0> {
+    static constexpr OnlyFor only_for = higher_orders;
+
+    void operator()(const Problem& problem, const Boundary& boundary, const Unknowns& unknowns, const FaceBases& bases,
+                    Dirichlet& dirichlet) const {
+        const Dofs& dofs = unknowns.dofs;
+        const DofLayout& layout = unknowns.layout;
+        const Column<DofId, Entry> first = first_dirichlet_entries(problem, boundary, dofs);
+        dirichlet.fixed = Column<DofId, std::uint8_t>(dofs.size());
+        dirichlet.values = DofVector(dofs.size());
+        for_each(dofs.ids(), [&](DofId dof) {
+            const Formula* value = dirichlet_value(problem, first[dof]);
+            const bool at_point = value != nullptr && layout.dimension_of(dof) <= DofLayout::edge;
+            dirichlet.fixed[dof] = value != nullptr ? 1 : 0;
+            dirichlet.values[dof] = at_point ? (*value)(unknowns.offset_of(dof, {})) : 0;
+        });
+
+        const int degree = degree_at(bases.degree);
+        warn_of_low_degree("dirichlet", degree, 2 * bases.degree - 2, bases.degree);
+        const auto make = [&] { return FaceInterpolator{{unknowns.topology, bases, degree}}; };
+        for_each_with(boundary.ids(), make, [&](FaceInterpolator& interpolate, BoundaryFaceId id) {
+            if (const Formula* value = dirichlet_value(problem, boundary.condition[id])) {
+                const FaceId face = unknowns.topology.boundary_to_face[id];
+                interpolate(*value, bases, face,
+                            {&dirichlet.values[layout.dof(face, 0)], layout.per_entity[DofLayout::face]});
+            }
+        });
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("dirichlet", "reference", HigherOrderDirichlet,
+              "The given values on vertices and edges, and their moments on faces");
+
+} // namespace polyvem

@@ -1,0 +1,56 @@
+#include "stages/equations/diffusion/error_norms/totals.hpp"
+
+#include "framework/expression/formula_batch.hpp"
+
+namespace polyvem {
+namespace {
+
+/// A cell's square may fall below zero by rounding in a flat tetrahedron.
+double root_of_sum(Column<CellId, double>& squares) {
+    const double sum = reduce_over_ranks(squares.ids(), 0.0, [&](CellId cell) {
+        const double square = std::max(squares[cell], 0.0);
+        squares[cell] = std::sqrt(square);
+        return square;
+    });
+    return std::sqrt(sum);
+}
+
+double largest_vertex_error(const Formula& exact, const Topology& topology, const Solution& solution) {
+    const FormulaBatch formulas({exact});
+    const auto in_block = [&](std::size_t first, std::size_t last) {
+        const VectorColumn<VertexId>& position = topology.position;
+        std::array<double, default_block> values{};
+        formulas.evaluate(std::array{position.x.data() + first, position.y.data() + first, position.z.data() + first},
+                          std::array{values.data()}, last - first);
+        double largest = 0;
+        for (std::size_t vertex = first; vertex < last; ++vertex) {
+            largest = std::max(largest, std::abs(values[vertex - first] - solution.values[DofId(vertex)]));
+        }
+        return largest;
+    };
+    return reduce_blocks(topology.vertices().size(), default_block, 0.0, in_block, larger);
+}
+
+} // namespace
+
+const Formula& exact_solution(const Problem& problem) {
+    if (!problem.exact) {
+        throw InputError("the stage error_norms needs problem.exact");
+    }
+    return *problem.exact;
+}
+
+Errors zero_errors(std::size_t cells) {
+    return {.cell_l2 = {cells, 0.0}, .cell_h1 = {cells, 0.0}};
+}
+
+void finish_errors(const Formula& exact, const Topology& topology, const Solution& solution, Errors& errors) {
+    errors.l2 = root_of_sum(errors.cell_l2);
+    errors.h1 = root_of_sum(errors.cell_h1);
+    errors.max = over_ranks(largest_vertex_error(exact, topology, solution), larger);
+    if (!std::isfinite(errors.l2 + errors.h1)) {
+        throw RunError("the squares of the errors overflow; scale the problem down");
+    }
+}
+
+} // namespace polyvem

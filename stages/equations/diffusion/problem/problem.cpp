@@ -1,0 +1,181 @@
+#include "stages/components/problem.hpp"
+
+#include "framework/pipeline/stage.hpp"
+#include "stages/equations/diffusion/problem/formula_reader.hpp"
+
+#include <fmt/core.h>
+
+namespace polyvem {
+namespace {
+
+constexpr std::size_t most_entries = 1000;
+
+const std::vector<Node>& entries_of(const Node& problem, std::string_view key) {
+    static const Node none;
+    const Node* node = problem.find(key);
+    const std::vector<Node>& entries = read_list(node != nullptr ? *node : none);
+    if (entries.size() > most_entries) {
+        node->fail(fmt::format("{} entries; the limit is {}", entries.size(), most_entries));
+    }
+    return entries;
+}
+
+/// Turns the `problem` section into a Problem, deriving from `exact` what is not given.
+class ProblemReader {
+public:
+    explicit ProblemReader(const Node& section) : section_(section), formulas_(section.find("constants")) {
+        if (const Node* exact = section.find("exact"); exact != nullptr && !exact->is_null()) {
+            problem_.exact = formulas_.field(*exact);
+            for (int axis = 0; axis < 3; ++axis) {
+                problem_.exact_gradient[axis] = derived(problem_.exact->derivative(axis), "the gradient");
+            }
+        }
+    }
+
+    Problem read() && {
+        for (const Node& entry : entries_of(section_, "regions")) {
+            check_keys(entry, {"label", "where", "diffusion", "reaction", "source"});
+            problem_.materials.push_back(material(entry));
+        }
+        problem_.materials.push_back(material(Node()));
+        for (const Node& entry : entries_of(section_, "boundary")) {
+            check_keys(entry, {"label", "where", "type", "value", "alpha"});
+            problem_.conditions.push_back(condition(entry));
+        }
+        problem_.conditions.push_back(remaining_condition());
+        return std::move(problem_);
+    }
+
+private:
+    Formula derived(const Formula& formula, std::string_view what) const {
+        const FormulaOrigin& exact = problem_.exact->origin();
+        return formula.named({fmt::format("{} ({} derived from it)", exact.key, what), exact.where});
+    }
+
+    /// One component of diffusion grad u.
+    Formula exact_flux(const Diffusion& diffusion, int axis) const {
+        Formula flux;
+        for (int other = 0; other < 3; ++other) {
+            flux = flux + diffusion.at(axis, other) * problem_.exact_gradient[other];
+        }
+        return flux;
+    }
+
+    Material material(const Node& entry) const {
+        const auto inherited = [&](std::string_view key) {
+            return entry.find(key) != nullptr ? entry.find(key) : section_.find(key);
+        };
+        Material result{formulas_.selector(entry), {{1.0}, {"problem.diffusion"}}};
+        if (const Node* diffusion = inherited("diffusion")) {
+            result.diffusion = formulas_.diffusion(*diffusion);
+        }
+        if (const Node* reaction = inherited("reaction")) {
+            result.reaction = formulas_.field(*reaction);
+        }
+        if (const Node* source = inherited("source")) {
+            result.source = formulas_.field(*source);
+        } else if (problem_.exact) {
+            Formula image = result.reaction * *problem_.exact;
+            for (int axis = 0; axis < 3; ++axis) {
+                image = image - exact_flux(result.diffusion, axis).derivative(axis);
+            }
+            result.source = derived(image, "the source");
+        }
+        return result;
+    }
+
+    void derive_values(BoundaryCondition& condition) const {
+        for (const Material& behind : problem_.materials) {
+            if (condition.type == BoundaryType::dirichlet) {
+                condition.values.push_back(*problem_.exact);
+                continue;
+            }
+            Formula value = condition.alpha * *problem_.exact;
+            for (int axis = 0; axis < 3; ++axis) {
+                value = value + exact_flux(behind.diffusion, axis) * Formula::variable(3 + axis);
+            }
+            condition.values.push_back(derived(value, "the boundary flux"));
+        }
+    }
+
+    BoundaryCondition condition(const Node& entry) const {
+        const Node* type = entry.find("type");
+        if (type == nullptr) {
+            entry.fail("the entry needs a 'type': " + join(boundary_type_names, ", "));
+        }
+        BoundaryCondition result{formulas_.selector(entry),
+                                 static_cast<BoundaryType>(read_choice(*type, boundary_type_names))};
+
+        const Node* alpha = entry.find("alpha");
+        if (result.type == BoundaryType::robin) {
+            if (alpha == nullptr) {
+                entry.fail("a robin entry needs 'alpha', as in: diffusion grad u . n + alpha u = value");
+            }
+            result.alpha = formulas_.boundary_field(*alpha);
+        } else if (alpha != nullptr) {
+            // Not an error, so that `type` can be swept.
+            note(fmt::format("{}: {} is not used: only a robin entry has one", alpha->where.to_string(), alpha->path));
+        }
+
+        if (const Node* value = entry.find("value")) {
+            const bool has_normal = result.type != BoundaryType::dirichlet;
+            result.values.assign(problem_.materials.size(),
+                                 has_normal ? formulas_.boundary_field(*value) : formulas_.field(*value));
+        } else if (problem_.exact) {
+            derive_values(result);
+        } else {
+            entry.fail("the entry needs a 'value', since there is no problem.exact to derive it from");
+        }
+        return result;
+    }
+
+    BoundaryCondition remaining_condition() const {
+        BoundaryCondition result{formulas_.selector(Node())};
+        if (problem_.exact) {
+            derive_values(result);
+        } else {
+            result.type = BoundaryType::neumann;
+            result.values.resize(problem_.materials.size());
+        }
+        return result;
+    }
+
+    const Node& section_;
+    FormulaReader formulas_;
+    Problem problem_;
+};
+
+} // namespace
+
+Formula Diffusion::at(int row, int column) const {
+    if (entries.size() == 9) {
+        return entries[3 * row + column];
+    }
+    return row == column ? entries[is_isotropic() ? 0 : row] : Formula();
+}
+
+Problem Problem::read(const Node& node, Node& resolved) {
+    check_keys(node, {"exact", "diffusion", "reaction", "source", "boundary", "regions", "constants"});
+    Problem problem = ProblemReader(node).read();
+
+    resolved = Node::map();
+    const auto resolve = [&](std::string_view key, const Node& fallback) {
+        const Node* given = node.find(key);
+        const Node& value = given != nullptr && !given->is_null() ? *given : fallback;
+        if (!value.is_null()) {
+            resolved.at(key) = value;
+        }
+    };
+    resolve("constants", {});
+    resolve("exact", {});
+    resolve("diffusion", 1);
+    resolve("reaction", 0);
+    resolve("source", problem.exact ? Node() : Node(0));
+    resolve("regions", Node::list());
+    resolve("boundary", Node::list());
+    return problem;
+}
+
+POLYVEM_SETTING("problem", Problem, "The equation, its regions and its boundary conditions");
+
+} // namespace polyvem

@@ -1,0 +1,166 @@
+#include "framework/pipeline/run_context.hpp"
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/probes.hpp"
+#include "stages/numerics/bounding_box.hpp"
+#include "stages/numerics/monomials.hpp"
+#include "stages/numerics/vtu_mesh.hpp"
+#include "stages/output/files/component_export.hpp"
+#include "stages/output/files/lagrange_vtu.hpp"
+#include "stages/output/files/locate_points.hpp"
+#include "stages/output/files/matrix_market.hpp"
+
+#include <fmt/core.h>
+
+namespace polyvem {
+namespace {
+
+template <class VectorOf>
+void add_cell_vector(VtuMesh& vtu, std::string_view name, VectorOf vector_of) {
+    vtu.add_on_cells<double>(name, 3, [vector_of](CellId cell, double* values) {
+        const Vec3 vector = vector_of(cell);
+        values[0] = vector.x;
+        values[1] = vector.y;
+        values[2] = vector.z;
+    });
+}
+
+void add_cell_scalar(VtuMesh& vtu, std::string_view name, const Column<CellId, double>& column) {
+    vtu.add_on_cells<double>(name, 1, [&column](CellId cell, double* value) { *value = column[cell]; });
+}
+
+void add_solution_arrays(VtuMesh& vtu, const SolvedMesh& mesh, const Solution& solution) {
+    vtu.add_on_vertices<double>("u", 1, [&](VertexId vertex, double* u) { *u = solution.values[DofId(vertex.value)]; });
+    add_cell_vector(vtu, "gradient", [&](CellId cell) { return mesh.at(cell, mesh.geometry.centroid[cell]).gradient; });
+    if (mesh.polynomials.degree > 1) { // Then vertex values and a gradient are not all there is.
+        vtu.add_on_cells<double>("u_coefficients", monomial_count(mesh.polynomials.degree),
+                                 [&](CellId cell, double* values) {
+                                     const std::span<const double> coefficients = mesh.polynomials.coefficients[cell];
+                                     std::copy(coefficients.begin(), coefficients.end(), values);
+                                 });
+        add_cell_vector(vtu, "centroid", [&](CellId cell) { return mesh.geometry.centroid[cell]; });
+        add_cell_scalar(vtu, "diameter", mesh.geometry.diameter);
+    }
+}
+
+/// What one rank finds at a point.
+struct ProbeFinding {
+    double distance = BoundingBox::far;
+    Probes::Probe probe{};
+
+    bool operator<(const ProbeFinding& other) const {
+        return std::pair(distance, probe.cell) < std::pair(other.distance, other.probe.cell);
+    }
+};
+
+Probes evaluate_probes(const SolvedMesh& mesh, const Domain& domain, const std::vector<Vec3>& points) {
+    // As for `==` in a condition on faces: a point on a wall counts, however the file has rounded the wall.
+    const double tolerance = 1e-6 * domain.extent() + std::max(rounding_at(domain.lower), rounding_at(domain.upper));
+    const std::vector<LocatedPoint> located = locate_points(mesh, points, tolerance);
+    std::vector<ProbeFinding> findings(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        if (const auto [cell, distance] = located[i]; cell != CellId::none()) {
+            const auto [value, gradient] = mesh.at(cell, points[i]);
+            findings[i] = {distance, {points[i], mesh.topology.cell_number[cell], value, gradient}};
+        }
+    }
+    each_over_ranks<ProbeFinding>(findings, smaller);
+
+    Probes probes;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        if (findings[i].distance == BoundingBox::far) {
+            throw InputError(fmt::format("output.probes.{}: the point {} is outside the mesh, which lies between {} "
+                                         "and {}",
+                                         i, to_string(points[i]), to_string(domain.lower), to_string(domain.upper)));
+        }
+        probes.list.push_back(findings[i].probe);
+    }
+    return probes;
+}
+
+struct OutputFiles {
+    bool vtu = true;
+    bool high_order_vtu = true;
+    std::vector<Vec3> probes;
+    bool matrix = false;
+    std::vector<Node> components;
+
+    static void describe(Options<OutputFiles>& options) {
+        options.add("vtu", &OutputFiles::vtu, "Write solution.vtu");
+        options.add("high_order_vtu", &OutputFiles::high_order_vtu,
+                    "From order 2, also write high_order.vtu, which shows each cell's polynomial");
+        options.add("probes", &OutputFiles::probes, "Points at which to report the solution and its gradient");
+        options.add("matrix", &OutputFiles::matrix, "Write the linear system in Matrix Market files");
+        options.add("components", &OutputFiles::components,
+                    "Components, or COMPONENT.FIELD, to write as CSV and into solution.vtu");
+    }
+
+    void validate(const Node& section) const {
+        exports();
+        if (matrix && rank_count() > 1) {
+            section.find("matrix")->fail("Matrix Market files are written on one rank only; start without mpirun");
+        }
+    }
+
+    std::vector<std::string> extra_reads() const {
+        std::vector<std::string> names = matrix ? matrix_market_reads() : std::vector<std::string>();
+        for (const ComponentExport& wanted : exports()) {
+            names.push_back(wanted.component);
+        }
+        return names;
+    }
+
+    void operator()(const RunContext& context, const Topology& topology, const Labels& labels, const Domain& domain,
+                    const CellGeometry& geometry, const CellTetrahedra& tetrahedra, const Solution& solution,
+                    const CellSolution& polynomials, const CellFlux* flux, const Errors* errors, const World& world,
+                    Probes& results) const {
+        const SolvedMesh mesh{topology, geometry, tetrahedra, polynomials};
+        if (!probes.empty()) {
+            results = evaluate_probes(mesh, domain, probes);
+        }
+        if (vtu) {
+            VtuMesh file(topology);
+            add_solution_arrays(file, mesh, solution);
+            if (flux != nullptr) {
+                add_cell_vector(file, "flux", [&](CellId cell) { return flux->flux[cell]; });
+            }
+            if (errors != nullptr) {
+                add_cell_scalar(file, "error_l2", errors->cell_l2);
+                add_cell_scalar(file, "error_h1", errors->cell_h1);
+            }
+            file.add_labels(labels, "region");
+            for (const ComponentExport& wanted : exports()) {
+                wanted.add_to(file, topology, world);
+            }
+            file.write(context.common_file("solution", vtu_extension()));
+        }
+        if (vtu && high_order_vtu && polynomials.degree > 1) {
+            write_lagrange_vtu(mesh, context.common_file("high_order", vtu_extension()));
+        }
+        if (matrix) {
+            write_matrix_market(topology, world, context);
+        }
+        for (const ComponentExport& wanted : exports()) {
+            wanted.write_csv(topology, world, context);
+        }
+    }
+
+private:
+    /// Each field once, however often it is named.
+    std::vector<ComponentExport> exports() const {
+        std::vector<ComponentExport> list;
+        for (const Node& name : components) {
+            const ComponentExport wanted = ComponentExport::read(name);
+            if (std::none_of(list.begin(), list.end(), [&](const auto& other) { return other.covers(wanted); })) {
+                std::erase_if(list, [&](const ComponentExport& other) { return wanted.covers(other); });
+                list.push_back(wanted);
+            }
+        }
+        return list;
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("output", "files", OutputFiles, "VTU, probes, Matrix Market and CSV");
+
+} // namespace polyvem

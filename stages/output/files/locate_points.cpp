@@ -1,0 +1,95 @@
+#include "stages/output/files/locate_points.hpp"
+
+#include "stages/numerics/bounding_box.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <tuple>
+
+namespace polyvem {
+namespace {
+
+// Distances are measured from the origin, to which the point has been moved.
+
+double distance_to_segment(const Vec3& a, const Vec3& b) {
+    const Vec3 along = b - a;
+    return norm(a + std::clamp(-dot(a, along) / squared_norm(along), 0.0, 1.0) * along);
+}
+
+double distance_to_triangle(const Vec3& a, const Vec3& b, const Vec3& c) {
+    const Vec3 normal = cross(b - a, c - a);
+    if (dot(cross(a, b), normal) > 0 && dot(cross(b, c), normal) > 0 && dot(cross(c, a), normal) > 0) {
+        return std::fabs(dot(a, normal)) / norm(normal);
+    }
+    return std::min({distance_to_segment(a, b), distance_to_segment(b, c), distance_to_segment(c, a)});
+}
+
+double distance_to_tetrahedron(const Vec3& a, const Vec3& b, const Vec3& c, const Vec3& d) {
+    const auto is_behind = [](const Vec3& p, const Vec3& q, const Vec3& r) { return dot(p, cross(q, r)) > 0; };
+    if (is_behind(b, c, d) && is_behind(a, d, c) && is_behind(a, b, d) && is_behind(a, c, b)) {
+        return 0;
+    }
+    return std::min({distance_to_triangle(b, c, d), distance_to_triangle(a, d, c), distance_to_triangle(a, b, d),
+                     distance_to_triangle(a, c, b)});
+}
+
+double distance_to_cell(const SolvedMesh& mesh, CellId cell, const Vec3& point) {
+    // In the plane of a flat tetrahedron, rounding alone would decide what is inside.
+    const double negligible_volume = 1e-10 * mesh.geometry.volume[cell];
+    double distance = BoundingBox::far;
+    for (const std::array<Slot, 4>& slots : mesh.tetrahedra.corners[cell]) {
+        const auto [a, b, c, d] = mesh.tetrahedron(cell, slots);
+        if (dot(b - a, cross(c - a, d - a)) > negligible_volume) {
+            distance = std::min(distance, distance_to_tetrahedron(a - point, b - point, c - point, d - point));
+        }
+    }
+    return distance <= rounding_at(point) ? 0 : distance;
+}
+
+struct CellNearPoint {
+    std::size_t point;
+    double distance;
+    CellId cell;
+};
+
+} // namespace
+
+std::vector<LocatedPoint> locate_points(const SolvedMesh& mesh, const std::vector<Vec3>& points, double tolerance) {
+    // Sorted along their longest extent, the points near a cell are a short run.
+    const Vec3 extent = BoundingBox::of(points).size();
+    const int axis = extent.x >= std::max(extent.y, extent.z) ? 0 : (extent.y >= extent.z ? 1 : 2);
+    std::vector<std::size_t> sorted(points.size());
+    std::iota(sorted.begin(), sorted.end(), 0);
+    std::sort(sorted.begin(), sorted.end(), [&](auto a, auto b) { return points[a][axis] < points[b][axis]; });
+
+    const IdRange<CellId> cells = mesh.topology.cells();
+    std::vector<std::vector<CellNearPoint>> found_in_block(block_count(cells.size(), default_block));
+    for_each(cells, [&](CellId cell) {
+        const Vec3 centre = mesh.geometry.centroid[cell];
+        const double reach = mesh.geometry.diameter[cell] + tolerance;
+        const auto is_before = [&](std::size_t point) { return points[point][axis] < centre[axis] - reach; };
+        for (auto point = std::partition_point(sorted.begin(), sorted.end(), is_before);
+             point != sorted.end() && points[*point][axis] <= centre[axis] + reach; ++point) {
+            if (squared_norm(points[*point] - centre) > reach * reach) {
+                continue;
+            }
+            if (const double distance = distance_to_cell(mesh, cell, points[*point]); distance <= tolerance) {
+                found_in_block[cell.index() / default_block].push_back({*point, distance, cell});
+            }
+        }
+    });
+
+    std::vector<LocatedPoint> nearest(points.size());
+    std::vector<std::tuple<double, std::int64_t>> best(points.size(), {BoundingBox::far, 0});
+    for (const std::vector<CellNearPoint>& found : found_in_block) {
+        for (const auto& [point, distance, cell] : found) {
+            if (const std::tuple rank{distance, mesh.topology.cell_number[cell]}; rank < best[point]) {
+                best[point] = rank;
+                nearest[point] = {cell, distance};
+            }
+        }
+    }
+    return nearest;
+}
+
+} // namespace polyvem

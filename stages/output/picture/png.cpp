@@ -1,0 +1,195 @@
+#include "framework/pipeline/run_context.hpp"
+#include "framework/pipeline/stage.hpp"
+#include "framework/support/atomic_file.hpp"
+#include "stages/components/geometry.hpp"
+#include "stages/components/solution.hpp"
+#include "stages/output/picture/camera.hpp"
+#include "stages/output/picture/image.hpp"
+
+#include <fmt/core.h>
+
+#include <limits>
+
+namespace polyvem::picture {
+namespace {
+
+struct ValueRange {
+    double lowest = HUGE_VAL;
+    double highest = -HUGE_VAL;
+
+    ValueRange operator+(const ValueRange& other) const {
+        return {std::min(lowest, other.lowest), std::max(highest, other.highest)};
+    }
+
+    /// From 0 to 1. The rounding errors of a constant are not spread over all colours.
+    double level(double value) const {
+        const bool is_constant = highest - lowest <= 1e-9 * std::abs(highest);
+        return is_constant ? 0.5 : (value - lowest) / (highest - lowest);
+    }
+};
+
+/// What the report needs to show the file with its colour bar.
+struct Picture {
+    std::string file;
+    ValueRange range;
+    bool cut = false;
+
+    void summarize(Summary& summary) const {
+        constexpr int steps = 48;
+        std::vector<std::string> colours;
+        for (int step = 0; step < steps; ++step) {
+            const auto [red, green, blue] = colour_at((step + 0.5) / steps);
+            colours.push_back(fmt::format("{:02x}{:02x}{:02x}", red, green, blue));
+        }
+        summary.set("picture.file", file);
+        summary.set("picture.cut", cut);
+        summary.set("picture.lowest", range.lowest);
+        summary.set("picture.highest", range.highest);
+        summary.set("picture.colours", join(colours, " "));
+    }
+
+    POLYVEM_OPAQUE_COMPONENT("picture")
+};
+
+/// The cells that are drawn, and how they are seen.
+struct Scene {
+    const Topology& topology;
+    const Solution& solution;
+    const Camera& camera;
+    ValueRange range;
+    Column<CellId, bool> shown;
+    /// On several ranks, at a face between two: the number of the hidden cell, or `both_shown`. Otherwise `open`.
+    Column<FaceId, std::int64_t> across;
+
+    static constexpr std::int64_t open = std::numeric_limits<std::int64_t>::min();
+    static constexpr std::int64_t both_shown = open + 1;
+
+    /// Collective.
+    void look_across_ranks() {
+        across = Column<FaceId, std::int64_t>(rank_count() > 1 ? topology.faces().size() : 0, open);
+        for (const std::uint32_t face : topology.partition.faces.shared()) {
+            const CellId cell = topology.owner[FaceId(face)];
+            across[FaceId(face)] = shown[cell] ? both_shown : topology.cell_number[cell];
+        }
+        topology.partition.faces.combine(across, larger);
+    }
+
+    std::int64_t beyond(FaceId face) const { return across.empty() ? open : across[face]; }
+
+    /// The faces between what is shown and what is not, as far as they look at the viewer.
+    std::vector<Polygons> surface() const {
+        constexpr std::size_t block = 32 * default_block;
+        std::vector<Polygons> batches(block_count(topology.faces().size(), block));
+        const auto is_shown = [&](CellId cell) { return cell != CellId::none() && shown[cell]; };
+        const auto collect = [&](IdRange<FaceId> faces) {
+            for (const FaceId face : faces) {
+                const bool of_owner = is_shown(topology.owner[face]);
+                if (of_owner != is_shown(topology.neighbour[face]) && beyond(face) != both_shown) {
+                    add_if_facing(face, of_owner ? 1 : -1, batches[faces.first() / block]);
+                }
+            }
+        };
+        for_each_block(topology.faces(), collect, block);
+        return batches;
+    }
+
+    void add_if_facing(FaceId face, double outward, Polygons& polygons) const {
+        const std::span<const VertexId> vertices = topology.face_to_vertices[face];
+        const Vec3 origin = topology.position[vertices[0]];
+        Vec3 normal{};
+        for (std::size_t i = 2; i < vertices.size(); ++i) {
+            normal +=
+                outward * cross(topology.position[vertices[i - 1]] - origin, topology.position[vertices[i]] - origin);
+        }
+        if (dot(normal, camera.towards_viewer()) <= 0) {
+            return;
+        }
+        normal = normal / norm(normal);
+        Polygons::Outline outline{polygons.corners.size(), vertices.size(),  HUGE_VAL, 0,
+                                  camera.shade(normal),    tag(face, normal)};
+        for (const VertexId vertex : vertices) {
+            const Vec3 place = camera.project(topology.position[vertex]);
+            polygons.corners.push_back({place, range.level(solution.values[DofId(vertex.index())])});
+            outline.top = std::min(outline.top, place.y);
+            outline.bottom = std::max(outline.bottom, place.y);
+        }
+        polygons.outlines.push_back(outline);
+    }
+
+    /// The same for the triangles into which a warped face was split, so that no line is drawn between them.
+    std::uint32_t tag(FaceId face, const Vec3& normal) const {
+        constexpr std::uint64_t mixer = 0x9e3779b97f4a7c15;
+        const CellId neighbour = topology.neighbour[face];
+        const std::uint64_t wall = std::abs(normal.x) > 0.7 ? -1 : (std::abs(normal.y) > 0.7 ? -2 : -3);
+        const std::uint64_t own = topology.cell_number[topology.owner[face]];
+        const std::uint64_t outside = beyond(face) == open ? wall : beyond(face);
+        const std::uint64_t other = neighbour == CellId::none() ? outside : topology.cell_number[neighbour];
+        return (std::min(own, other) * mixer + std::max(own, other)) * mixer >> 32;
+    }
+};
+
+struct PngPicture {
+    bool cut = true;
+    double cut_depth = 0.65;
+    double azimuth = -58;
+    double elevation = 26;
+    int size = 800;
+
+    static void describe(Options<PngPicture>& options) {
+        options.add("cut", &PngPicture::cut, "Take away the cells of the corner that is nearest to the viewer");
+        options.add("cut_depth", &PngPicture::cut_depth, "How far the cut reaches along each side of the mesh")
+            .between(0, 1);
+        options.add("azimuth", &PngPicture::azimuth, "The viewer's direction in degrees, from x towards y")
+            .between(-360, 360);
+        options.add("elevation", &PngPicture::elevation, "The viewer's height in degrees").between(-90, 90);
+        options.add("size", &PngPicture::size, "Pixels along the longer side").between(64, 4096);
+    }
+
+    bool is_cut_away(const Vec3& centroid, const Domain& domain, const Vec3& towards_viewer) const {
+        // A row of centroids that lies in the cut goes as a whole, whatever their rounding.
+        constexpr double slack = 1e-6;
+        for (int axis = 0; axis < 3; ++axis) {
+            const double fraction = (centroid[axis] - domain.lower[axis]) / (domain.upper[axis] - domain.lower[axis]);
+            if ((towards_viewer[axis] < 0 ? fraction : 1 - fraction) > cut_depth + slack) {
+                return false;
+            }
+        }
+        return cut;
+    }
+
+    void operator()(const Topology& topology, const CellGeometry& cells, const Domain& domain, const Solution& solution,
+                    const RunContext& context, Picture& picture) const {
+        const Camera camera(topology, azimuth, elevation, size);
+        picture.range = reduce_over_ranks(topology.vertices(), ValueRange(), [&](VertexId vertex) {
+            const double value = solution.values[DofId(vertex.index())];
+            return ValueRange{value, value};
+        });
+        const auto in_corner = [&](CellId cell) {
+            return is_cut_away(cells.centroid[cell], domain, camera.towards_viewer());
+        };
+        const std::size_t taken = reduce_over_ranks(cells.ids(), std::size_t{0}, in_corner);
+        picture.cut = taken > 0 && taken < topology.cells_of_all_ranks();
+
+        Scene scene{topology, solution, camera, picture.range, Column<CellId, bool>(cells.ids().size())};
+        for_each(cells.ids(), [&](CellId cell) { scene.shown[cell] = !picture.cut || !in_corner(cell); });
+        scene.look_across_ranks();
+
+        Canvas canvas(camera.width(), camera.height());
+        canvas.draw(scene.surface());
+
+        canvas.merge_on_first_rank();
+        const std::string path = context.common_file("solution", ".png");
+        picture.file = path.substr(path.rfind('/') + 1);
+        // Lines fade as cells get small, or they would hide the colours.
+        const double edge_strength = std::min(0.7, domain.h * camera.pixels_per_length() / 36);
+        if (is_first_rank()) {
+            write_file(path, encode_png(develop(canvas, edge_strength)));
+        }
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("picture", "png", PngPicture, "The cut-open mesh, coloured by the solution at its vertices");
+
+} // namespace polyvem::picture

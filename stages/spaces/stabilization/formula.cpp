@@ -1,0 +1,61 @@
+#include "framework/expression/formula.hpp"
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/conditions.hpp"
+#include "stages/components/geometry.hpp"
+#include "stages/components/projectors.hpp"
+#include "stages/components/topology.hpp"
+#include "stages/spaces/stabilization/scale.hpp"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+namespace polyvem {
+namespace {
+
+/// The formula sees the cell as if its diffusion were 1, and the weight is then scaled with the diffusion. So `h` is
+/// dofi, `max(h, diagonal)` is diagonal and `mean_diagonal` is trace, for any problem.
+struct FormulaStabilization : ScaledStabilization {
+    Node weight = "h";
+
+    static void describe(Options<FormulaStabilization>& options) {
+        options.add("weight", &FormulaStabilization::weight,
+                    "A formula in h, volume, diagonal, mean_diagonal and unknowns; it is multiplied by the diffusion");
+        ScaledStabilization::describe(options);
+    }
+
+    Formula parsed() const {
+        return Formula::parse(weight.text(), {"pipeline.stabilization.weight", weight.where},
+                              {.variables = {"h", "volume", "diagonal", "mean_diagonal", "unknowns"}});
+    }
+
+    void validate(const Node& /*section*/) const { parsed(); }
+
+    void operator()(const Topology& topology, const CellGeometry& cells, const CellCoefficients& coefficients,
+                    const CellConsistency& consistency, CellStabilization& stabilization) const {
+        const Formula formula = parsed();
+        stabilization.weight = Ragged<CellId, double>(consistency.diagonal.rows);
+        for_each(cells.ids(), [&](CellId cell) {
+            const std::span<const double> diagonal = consistency.diagonal[cell];
+            const double diffusion = coefficients.diffusion[cell];
+            const auto unknowns = static_cast<double>(diagonal.size());
+            const double mean = std::accumulate(diagonal.begin(), diagonal.end(), 0.0) / unknowns;
+            for (std::size_t i = 0; i < diagonal.size(); ++i) {
+                const double value = formula(std::array{cells.diameter[cell], cells.volume[cell],
+                                                        diagonal[i] / diffusion, mean / diffusion, unknowns});
+                if (value <= 0) {
+                    weight.fail(fmt::format("a weight must be positive, and '{}' is {:.6g} in cell {} at {}",
+                                            weight.text(), value, topology.cell_number[cell],
+                                            to_string(cells.centroid[cell])));
+                }
+                stabilization.weight[cell][i] = scale * diffusion * value;
+            }
+        });
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("stabilization", "formula", FormulaStabilization, "A weight that is typed in the config");
+
+} // namespace polyvem
