@@ -37,12 +37,50 @@ struct CellConsistency {
     POLYVEM_COMPONENT("cell_consistency", diagonal)
 };
 
-/// A cell's stabilization is the sum over its unknowns i of weight_i (u - Pu)_i (v - Pv)_i. The weights are positive,
-/// include the diffusion, and lie beside `Dofs::cell_to_dofs`. A reaction's share is added to them later.
+/// With r = u - Pu and s = v - Pv on a cell's unknowns, its stabilization is the sum of three forms. Fill in those that
+/// you need and leave the others as they are. All include the diffusion; a reaction's share is added later.
 struct CellStabilization {
-    Ragged<CellId, double> weight;
+    /// weight (r_to - r_from) (s_to - s_from), where the ends are positions in `Dofs::cell_to_dofs`.
+    struct Edge {
+        Slot from;
+        Slot to;
+        double weight;
 
-    POLYVEM_COMPONENT("cell_stabilization", weight)
+        static constexpr std::size_t width = 3;
+        constexpr double number(std::size_t part) const { return part == 2 ? weight : (part == 0 ? from : to); }
+    };
+
+    /// The sum of weight_i r_i s_i, beside `Dofs::cell_to_dofs`. No weight is negative.
+    Ragged<CellId, double> weight;
+    /// Any number for each cell. No weight is negative.
+    Ragged<CellId, Edge> edges;
+    /// r' S s, with N x N entries for a cell of N unknowns, or none. S is symmetric and positive semi-definite.
+    Ragged<CellId, double> matrix;
+
+    // Each is empty where its form is not used.
+    std::span<const double> weights_of(CellId cell) const { return row_of(weight, cell); }
+    std::span<const Edge> edges_of(CellId cell) const { return row_of(edges, cell); }
+    std::span<const double> matrix_of(CellId cell) const { return row_of(matrix, cell); }
+
+    POLYVEM_COMPONENT("cell_stabilization", weight, edges, matrix)
+
+private:
+    template <class T>
+    static std::span<const T> row_of(const Ragged<CellId, T>& form, CellId cell) {
+        return form.values.empty() ? std::span<const T>() : form[cell];
+    }
 };
+
+namespace spaces {
+
+/// The whole matrix of each cell, N x N by rows on `Dofs::cell_to_dofs`. It need not be symmetric. If a stage writes
+/// it, it stands in for the consistency, reaction and stabilization terms everywhere.
+struct CellMatrices {
+    Ragged<CellId, double> entries;
+
+    POLYVEM_COMPONENT("cell_matrices", entries)
+};
+
+} // namespace spaces
 
 } // namespace polyvem

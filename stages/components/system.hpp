@@ -19,8 +19,11 @@ struct Load {
 struct NeumannLoad {
     DofVector values;
     Column<BoundaryFaceId, double> face_total; ///< The integral of the condition's value; 0 on Dirichlet faces.
+    /// Beside `Dofs::boundary_to_dofs`: the terms that `values` is the sum of. A stage may leave it empty, but the flux
+    /// through a very stiff Robin face then loses digits.
+    Ragged<BoundaryFaceId, double> face_terms;
 
-    POLYVEM_COMPONENT("neumann_load", values, face_total)
+    POLYVEM_COMPONENT("neumann_load", values, face_total, face_terms)
 };
 
 /// What Robin faces add to the matrix: for each a dense block on `Dofs::boundary_to_dofs`. Other faces have empty rows.
