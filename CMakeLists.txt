@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(polyvem VERSION 0.1.0 LANGUAGES C CXX
+project(polyvem VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "The virtual element method on 3D polyhedral meshes")
 
 option(POLYVEM_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})

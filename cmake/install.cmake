@@ -23,7 +23,8 @@ install(FILES stages/mesh/in_memory.hpp DESTINATION ${header_folder}/stages/mesh
 install(FILES polyvem.hpp DESTINATION ${header_folder})
 
 install(EXPORT polyvem-targets NAMESPACE polyvem:: DESTINATION ${package_folder})
-write_basic_package_version_file(polyvem-config-version.cmake COMPATIBILITY SameMinorVersion)
+# Released names keep working, so any later version answers a request for an earlier one.
+write_basic_package_version_file(polyvem-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/polyvem-config.cmake ${PROJECT_BINARY_DIR}/polyvem-config-version.cmake
         DESTINATION ${package_folder})
 
