@@ -96,6 +96,7 @@ struct HigherOrderNeumann : QuadratureByOrder<0> {
             }
         });
         load.values = sum_over_boundary(dofs, terms);
+        load.face_terms = std::move(terms);
     }
 };
 

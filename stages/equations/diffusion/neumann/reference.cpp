@@ -67,6 +67,7 @@ struct ReferenceNeumann : QuadratureOption<3> {
             }
         });
         load.values = sum_over_boundary(dofs, terms);
+        load.face_terms = std::move(terms);
     }
 };
 
