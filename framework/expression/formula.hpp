@@ -60,6 +60,13 @@ public:
     double operator()(std::span<const double> variables) const;
     double operator()(const Vec3& point) const;
 
+    /// Whether it may jump: it has an inequality, `sign`, a rounding, `mod` or `atan2`.
+    bool has_branches() const;
+    /// The value at `variables` of the branches that hold at `beside`: on a jump, the limit from that side. Only `==`
+    /// and
+    /// `!=` are decided at `variables`. It need not be finite.
+    double limit(std::span<const double> variables, std::span<const double> beside) const;
+
     friend Formula operator+(const Formula& left, const Formula& right);
     friend Formula operator-(const Formula& left, const Formula& right);
     friend Formula operator*(const Formula& left, const Formula& right);
