@@ -27,9 +27,19 @@ polyvem_find_plain(${POLYVEM_HYPRE} HYPRE.h ${POLYVEM_HYPRE} ${hypre_folder})
 polyvem_find_plain(LZ4 lz4.h lz4)
 polyvem_find_plain(MATIO matio.h matio)
 polyvem_find_plain(METIS metis.h metis)
+polyvem_find_plain(MUMPS dmumps_c.h dmumps)
 polyvem_find_plain(VORO voro++/voro++.hh voro++)
+
+# MUMPS is loaded when a run first needs it, since linking it would slow down every start.
+file(REAL_PATH ${MUMPS_LIBRARY} mumps_file)
+cmake_path(GET mumps_file FILENAME mumps_name)
+set_source_files_properties(stages/numerics/solvers/mumps.cpp PROPERTIES
+  COMPILE_DEFINITIONS POLYVEM_MUMPS_LIBRARY="${mumps_file}")
+add_library(polyvem_deps::MUMPS_headers INTERFACE IMPORTED)
+target_include_directories(polyvem_deps::MUMPS_headers INTERFACE ${MUMPS_INCLUDE_DIR})
 
 set(POLYVEM_PRIVATE_LIBRARIES
   Eigen3::Eigen FastFloat::fast_float hwy::hwy LibLZMA::LibLZMA MPI::MPI_CXX nlohmann_json::nlohmann_json
   pugixml::pugixml TBB::tbb yaml-cpp ZLIB::ZLIB ${CMAKE_DL_LIBS}
-  polyvem_deps::${POLYVEM_HYPRE} polyvem_deps::LZ4 polyvem_deps::MATIO polyvem_deps::METIS polyvem_deps::VORO)
+  polyvem_deps::${POLYVEM_HYPRE} polyvem_deps::LZ4 polyvem_deps::MATIO polyvem_deps::METIS
+  polyvem_deps::MUMPS_headers polyvem_deps::VORO)

@@ -25,8 +25,10 @@ string(JOIN "" CPACK_PACKAGE_DESCRIPTION ${CPACK_PACKAGE_DESCRIPTION})
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# What the linked libraries do not show: Open MPI starts a helper program, and our headers include fmt's.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libfmt-dev")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, g++, make")
+# What the linked libraries do not show: Open MPI starts a helper program, our headers include fmt's, and MUMPS is
+# loaded on demand.
+string(REGEX MATCH "-[0-9]+\\.[0-9]+" mumps_version ${mumps_name})
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libfmt-dev, libmumps${mumps_version}")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, g++, make, libopenblas0-serial")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libeigen3-dev, libhwy-dev, paraview")
 include(CPack)

@@ -1,6 +1,6 @@
 #include "stages/numerics/linear/boomeramg.hpp"
 
-#include "framework/parallel/mpi_session.hpp"
+#include "framework/parallel/mpi_access.hpp"
 #include "stages/numerics/linear/owned_rows.hpp"
 
 #include <HYPRE.h>
@@ -9,7 +9,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <mutex>
 #include <utility>
 
 namespace polyvem {
@@ -52,9 +51,8 @@ const HypreCode& code_of(std::span<const HypreCode> codes, const std::string& na
 /// HYPRE is not thread-safe, and its error flag is global and sticky. So every use holds one of these.
 class HypreAccess {
 public:
-    HypreAccess() : lock_(mutex()) {
+    HypreAccess() {
         [[maybe_unused]] static const bool started = [] {
-            start_mpi();
             HYPRE_Init();
             return true;
         }();
@@ -70,12 +68,7 @@ public:
     }
 
 private:
-    static std::mutex& mutex() {
-        static std::mutex instance;
-        return instance;
-    }
-
-    std::scoped_lock<std::mutex> lock_;
+    detail::MpiAccess access_;
 };
 
 MPI_Comm hypre_ranks() {
