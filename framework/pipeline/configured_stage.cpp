@@ -1,5 +1,6 @@
 #include "framework/pipeline/configured_stage.hpp"
 
+#include "framework/config/yaml.hpp"
 #include "framework/pipeline/catalog.hpp"
 #include "framework/pipeline/run_context.hpp"
 
@@ -18,6 +19,63 @@ void add_missing_names(std::vector<std::string>& names, const std::vector<std::s
     }
 }
 
+/// `prepare` gets only what it reads, since a preparation keeps its inputs alive.
+std::shared_ptr<detail::Preparation> make_preparation(const ConfiguredStage& stage, const World& inputs) {
+    const Implementation& implementation = *stage.implementation;
+    std::vector<std::string> reads;
+    if (implementation.prepare_takes_world) {
+        reads = implementation.extra_reads(stage.instance.get());
+    }
+    for (const detail::Use& use : implementation.uses) {
+        if (use.in_prepare) {
+            reads.emplace_back(use.access.component->name);
+        }
+    }
+    auto preparation = std::make_shared<detail::Preparation>();
+    preparation->instance = stage.instance;
+    preparation->options = to_inline_yaml(stage.options());
+    for (const std::string& name : reads) {
+        if (const AnyComponent* component = inputs.find(name)) {
+            preparation->inputs.put(*component);
+        }
+    }
+    Activity activity;
+    const auto hand_on_activity = [&] {
+        for (const auto list : {&Activity::messages, &Activity::files_read, &Activity::files_written}) {
+            for (const std::string& entry : activity.*list) {
+                ActivityRecorder::record(list, entry);
+            }
+        }
+    };
+    try {
+        const ActivityRecorder recorder(activity);
+        preparation->value = implementation.prepare(stage.instance.get(), preparation->inputs);
+    } catch (...) {
+        hand_on_activity();
+        throw;
+    }
+    hand_on_activity();
+    preparation->messages = activity.messages;
+    return preparation;
+}
+
+std::optional<Choice> call_implementation(const ConfiguredStage& stage, const World& inputs, World& outputs,
+                                          std::shared_ptr<detail::Preparation>& preparation) {
+    const Implementation& implementation = *stage.implementation;
+    if (implementation.prepare == nullptr) {
+        return implementation.run(stage.instance.get(), inputs, outputs);
+    }
+    const bool reused = preparation != nullptr && preparation->options == to_inline_yaml(stage.options());
+    if (!reused) {
+        preparation.reset(); // Never two at once.
+        preparation = make_preparation(stage, inputs);
+    }
+    for (const std::string& message : preparation->messages) { // What it said then still holds.
+        ActivityRecorder::record(&Activity::messages, message);
+    }
+    return implementation.run_prepared(stage.instance.get(), inputs, outputs, preparation->value.get(), reused);
+}
+
 } // namespace
 
 std::vector<std::string> ConfiguredStage::reads() const {
@@ -28,6 +86,10 @@ std::vector<std::string> ConfiguredStage::reads() const {
 
 std::vector<std::string> ConfiguredStage::optional_reads() const {
     return accessed(*implementation, Access::Mode::optional_read);
+}
+
+std::vector<std::string> ConfiguredStage::swapped_reads() const {
+    return accessed(*implementation, Access::Mode::swapped_read);
 }
 
 std::vector<std::string> ConfiguredStage::writes() const {
@@ -54,10 +116,53 @@ std::vector<std::string> ConfiguredStage::named_files() const {
     return files;
 }
 
+std::optional<Choice> ConfiguredStage::run(const World& inputs, World& outputs) const {
+    std::shared_ptr<detail::Preparation> preparation;
+    return run(inputs, outputs, preparation);
+}
+
+std::optional<Choice> ConfiguredStage::run(const World& inputs, World& outputs,
+                                           std::shared_ptr<detail::Preparation>& preparation) const {
+    World visible = inputs;
+    const std::vector<std::string> required = reads();
+    for (const std::string& name : writes()) {
+        if (std::find(required.begin(), required.end(), name) == required.end()) {
+            visible.erase(name);
+        }
+    }
+    World written;
+    std::optional<Choice> choice = call_implementation(*this, visible, written, preparation);
+    for (const std::string& name : written.names()) {
+        AnyComponent component = *written.find(name);
+        component.origin = swapped ? AnyComponent::Origin::swapped_stage : AnyComponent::Origin::usual_stage;
+        outputs.put(std::move(component));
+    }
+    return choice;
+}
+
+ConfiguredStage ConfiguredStage::as_chosen(const Choice& choice) const {
+    ConfiguredStage candidate = chosen(choice.use);
+    for (const Node::Key& key : choice.options.keys()) {
+        if (find_option(*candidate.implementation, key.name) == nullptr ||
+            find_option(*implementation, key.name) != nullptr) {
+            throw RunError(fmt::format("{}: '{}' cannot set '{}': a choice sets options that '{}' has and '{}' has not",
+                                       stage(), use(), key.name, choice.use, use()));
+        }
+        if (candidate.section.find(key.name) == nullptr) {
+            candidate.section.at(key.name) = *choice.options.find(key.name);
+        }
+    }
+    if (!choice.options.keys().empty()) {
+        candidate.instance = candidate.implementation->configure(candidate.section);
+    }
+    return candidate;
+}
+
 ConfiguredStage ConfiguredStage::chosen(const std::string& name) const {
     for (ConfiguredStage candidate : candidates) {
         if (candidate.use() == name) {
             candidate.role = role;
+            candidate.swapped = swapped;
             return candidate;
         }
     }

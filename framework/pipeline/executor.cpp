@@ -4,6 +4,7 @@
 #include "framework/parallel/ranks.hpp"
 #include "framework/pipeline/across_ranks.hpp"
 #include "framework/pipeline/profile.hpp"
+#include "framework/pipeline/swaps.hpp"
 #include "framework/support/log.hpp"
 
 #include <fmt/core.h>
@@ -14,8 +15,9 @@
 namespace polyvem {
 namespace {
 
-/// Calls the stage and fills in its time and activity, also if it throws.
-std::optional<Choice> run_and_measure(const ConfiguredStage& stage, const World& inputs, FinishedWork& work) {
+/// Calls the stage and fills in its time and activity, also if it throws. Frees the preparation unless it is kept.
+std::optional<Choice> run_and_measure(const ConfiguredStage& stage, const World& inputs, FinishedWork& work,
+                                      bool keep_preparation) {
     StageRecord& record = work.record;
     const ActivityRecorder recorder(record.activity);
     for (const std::string& file : stage.named_files()) {
@@ -25,7 +27,10 @@ std::optional<Choice> run_and_measure(const ConfiguredStage& stage, const World&
     record.start = seconds_now();
     try {
         std::optional<Choice> choice;
-        together([&] { choice = stage.run(inputs, work.components); });
+        together([&] { choice = stage.run(inputs, work.components, work.preparation); });
+        if (!keep_preparation) {
+            work.preparation.reset();
+        }
         constexpr double long_enough_to_leave_much = 0.1;
         if (seconds_now() - record.start > long_enough_to_leave_much) {
             return_freed_memory();
@@ -41,6 +46,7 @@ std::optional<Choice> run_and_measure(const ConfiguredStage& stage, const World&
     } catch (...) {
         record.seconds = seconds_now() - record.start;
         record.failed = true;
+        work.preparation.reset();
         throw;
     }
 }
@@ -65,6 +71,9 @@ public:
             const std::vector<bool> due = find_due_steps();
             count_readers(due);
             if (last_round) {
+                if (targets_.are_goals) {
+                    detail::warn_of_idle_swaps(pipeline_, plan_);
+                }
                 run_steps(due);
             } else {
                 choose(*selector, due);
@@ -75,6 +84,7 @@ public:
     Execution finish(std::exception_ptr failure) {
         readers_.clear();
         release_unwanted();
+        std::erase_if(store_, [&](const auto& entry) { return entry.second.preparation && !is_kept(entry.first); });
         Execution execution{pipeline_.given, {}, std::move(failure)};
         for (const Step& step : plan_.steps) {
             if (const FinishedWork* work = finished(step)) {
@@ -93,6 +103,16 @@ private:
     FinishedWork* finished(const Step& step) const {
         const auto found = store_.find(prints_.of(step.stage.stage()));
         return found == store_.end() ? nullptr : &found->second;
+    }
+
+    bool is_kept(Fingerprint preparation) const {
+        return options_.keep_only && options_.keep_only->contains({preparation, ""});
+    }
+
+    std::shared_ptr<detail::Preparation> take_preparation(Fingerprint fingerprint) {
+        const std::scoped_lock lock(mutex_);
+        auto entry = store_.extract(fingerprint);
+        return entry ? std::move(entry.mapped().preparation) : nullptr;
     }
 
     /// The steps that were never done, and those whose components such steps need and no longer have.
@@ -184,9 +204,11 @@ private:
         work.record.options = stage.options();
         work.record.reads = step.reads;
         work.record.writes = step.writes;
+        const std::optional<Fingerprint> prepared = prints_.of_preparation(stage.stage(), stage.use());
+        work.preparation = prepared ? take_preparation(*prepared) : nullptr;
         std::optional<Choice> choice;
         try {
-            choice = run_and_measure(stage, inputs_of(step), work);
+            choice = run_and_measure(stage, inputs_of(step), work, prepared && is_kept(*prepared));
         } catch (...) {
             merge_across_ranks(work.record);
             const std::scoped_lock lock(mutex_);
@@ -194,6 +216,10 @@ private:
             throw;
         }
         merge_across_ranks(work.record);
+        if (work.preparation) {
+            const std::scoped_lock lock(mutex_);
+            store_[*prepared].preparation = std::move(work.preparation);
+        }
         if (!choice) {
             publish(step, std::move(work));
         }
@@ -219,8 +245,10 @@ private:
         if (const FinishedWork* earlier = finished(selector)) {
             selection.use = earlier->record.use;
             selection.reason = earlier->record.reason;
+            selection.chosen_options = earlier->record.chosen_options;
         } else {
-            const Plan upstream = make_plan(pipeline_, {{}, stage.reads(), stage.optional_reads()});
+            const Plan upstream =
+                make_plan(pipeline_, {{}, stage.reads(), stage.optional_reads(), stage.swapped_reads()});
             for (std::size_t i = 0; i < due.size(); ++i) {
                 due[i] = due[i] && upstream.find(plan_.steps[i].stage.stage()) != nullptr;
             }
@@ -228,11 +256,19 @@ private:
             const Choice choice = run_step(selector).value_or(Choice{});
             selection.use = choice.use;
             selection.reason = choice.reason;
+            selection.chosen_options = choice.options;
             const ActivityRecorder recorder(selection.activity);
             note(fmt::format("{}: {} chose {}{}{}", stage.stage(), stage.use(), choice.use,
                              choice.reason.empty() ? "" : ": ", choice.reason));
         }
-        pipeline_.stages[pipeline_.find(stage.stage()) - pipeline_.stages.data()] = stage.chosen(selection.use);
+        for (const ConfiguredStage& candidate : stage.candidates) {
+            const std::optional<Fingerprint> prepared = prints_.of_preparation(stage.stage(), candidate.use());
+            if (prepared && candidate.use() != selection.use) {
+                store_.erase(*prepared);
+            }
+        }
+        pipeline_.stages[pipeline_.find(stage.stage()) - pipeline_.stages.data()] =
+            stage.as_chosen({selection.use, selection.reason, selection.chosen_options});
         selections_[stage.stage()] = std::move(selection);
     }
 

@@ -16,6 +16,7 @@ namespace polyvem {
 struct FinishedWork {
     StageRecord record;
     World components;
+    std::shared_ptr<detail::Preparation> preparation; ///< Alone, under a fingerprint of its own.
 };
 
 /// What one run hands to the next.

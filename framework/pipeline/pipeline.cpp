@@ -6,6 +6,7 @@
 #include "framework/pipeline/plugins.hpp"
 #include "framework/pipeline/stage_keys.hpp"
 #include "framework/pipeline/stage_section.hpp"
+#include "framework/pipeline/swaps.hpp"
 #include "framework/support/text.hpp"
 
 #include <fmt/core.h>
@@ -106,6 +107,22 @@ void make_number_if_exact(Node& node) {
     }
 }
 
+void describe_aspects(Pipeline& pipeline, const Setting& setting, const Node& given, const Node& resolved,
+                      const Registry& registry) {
+    for (const Implementation& entry : registry.implementations) {
+        for (const detail::Use& use : entry.uses) {
+            if (use.aspect.empty() || use.access.component->name != setting.component->name) {
+                continue;
+            }
+            std::string& text = pipeline.setting_texts[fmt::format("{}/{}", setting.component->name, use.aspect)];
+            if (text.empty()) {
+                text = to_inline_yaml(
+                    Node::list({setting.aspect(given, use.aspect), setting.aspect(resolved, use.aspect)}));
+            }
+        }
+    }
+}
+
 Node read_settings(Pipeline& pipeline, const Node& config, const Registry& registry) {
     std::map<std::string, const Setting*> by_key;
     for (const Setting& setting : registry.settings) {
@@ -123,6 +140,9 @@ Node read_settings(Pipeline& pipeline, const Node& config, const Registry& regis
         Node resolved;
         with_comma_hint(value, [&] { pipeline.given.put(setting.read(value, resolved)); });
         pipeline.setting_texts[std::string(setting.component->name)] = to_inline_yaml(Node::list({value, resolved}));
+        if (setting.aspect != nullptr) {
+            describe_aspects(pipeline, setting, value, resolved, registry);
+        }
         for_each_node(resolved, [](Node& node) { make_number_if_exact(node); });
         settings.at(setting.key) = std::move(resolved);
     }
@@ -143,9 +163,10 @@ Node add_stage(Pipeline& pipeline, const StageDeclaration& declared, const Node&
     const Node* given = config.find_path(config_key(declared));
     const Node* listed = config.find_path("pipeline." + declared.name);
     const bool named = given != nullptr || listed != nullptr;
-    const StageSection section(declared, given, settings, registry);
+    const bool is_off = listed != nullptr && as_switch(*listed) == false;
+    const StageSection section(declared, is_off && !declared.when_off.empty() ? listed : given, settings, registry);
     for (const Node* place : {given, listed}) {
-        if (place != nullptr && as_switch(*place) == false) {
+        if (place != nullptr && as_switch(*place) == false && declared.when_off.empty()) {
             leave_out(pipeline, section, "is turned off");
             return false;
         }
@@ -166,6 +187,7 @@ Node add_stage(Pipeline& pipeline, const StageDeclaration& declared, const Node&
         try {
             pipeline.stages.push_back(section.configure(section.selected()));
             pipeline.stages.back().role = ConfiguredStage::Role::reserve;
+            pipeline.stages.back().swapped = false;
         } catch (const InputError&) {
             leave_out(pipeline, section, "needs options under 'pipeline'");
         }
@@ -221,6 +243,7 @@ Pipeline configure_pipeline(const Experiment& experiment, std::size_t run) {
             merge((stage.section == "output" ? later : pipeline.config).at(stage.section), resolved);
         }
     }
+    detail::settle_swaps(pipeline, config, settings, registry);
     merge(pipeline.config, settings);
     merge(pipeline.config, later);
     return pipeline;

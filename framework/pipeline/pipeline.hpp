@@ -13,7 +13,8 @@ namespace polyvem {
 struct Pipeline {
     std::vector<ConfiguredStage> stages; ///< In the order of listings.
     World given;                         ///< What no stage has to write: settings, and what the caller provides.
-    /// For each setting's component, a text that differs whenever its value does.
+    /// For each setting's component, a text that differs whenever its value does. Under "COMPONENT/ASPECT", the same
+    /// for an aspect of it.
     std::map<std::string, std::string> setting_texts;
     /// For a component that has no writer here, why the stage that would write it is absent.
     std::map<std::string, std::string> absent_writers;

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <map>
 #include <set>
 
@@ -61,6 +62,13 @@ public:
         return pipeline_.given.find(component) != nullptr || writers_.contains(component);
     }
 
+    bool is_swapped(const std::string& component) const {
+        const Writers& among = writers_.contains(component) ? writers_ : reserves_;
+        return pipeline_.given.find(component) != nullptr ||
+               (among.contains(component) && std::any_of(among.at(component).begin(), among.at(component).end(),
+                                                         std::mem_fn(&ConfiguredStage::swapped)));
+    }
+
     Plan sorted() const {
         Plan plan;
         std::map<const ConfiguredStage*, std::size_t> numbers;
@@ -95,8 +103,16 @@ private:
 
     void add_reads(Found& found, const ConfiguredStage& reader) {
         std::vector<std::string> components = reader.reads();
+        const auto is_own = [&](const std::string& component) {
+            return std::count(found.step.writes.begin(), found.step.writes.end(), component) > 0;
+        };
         for (const std::string& component : reader.optional_reads()) {
-            if (is_there(component)) {
+            if (is_there(component) && !is_own(component)) {
+                components.push_back(component);
+            }
+        }
+        for (const std::string& component : reader.swapped_reads()) {
+            if (is_swapped(component) && !is_own(component)) {
                 components.push_back(component);
             }
         }
@@ -165,7 +181,7 @@ const Step* Plan::find(std::string_view stage) const {
 
 Targets goals_of(const Pipeline& pipeline) {
     const auto is_given = [&](const std::string& component) { return pipeline.given.find(component) != nullptr; };
-    Targets targets;
+    Targets targets{.are_goals = true};
     for (const ConfiguredStage& stage : pipeline.stages) {
         const std::vector<std::string> writes = stage.writes();
         if (stage.role != Role::goal || (!writes.empty() && std::all_of(writes.begin(), writes.end(), is_given))) {
@@ -181,6 +197,9 @@ Targets goals_of(const Pipeline& pipeline) {
         std::erase(targets.components, RunContext::component_name);
         for (const std::string& component : stage.optional_reads()) {
             targets.optional_components.push_back(component);
+        }
+        for (const std::string& component : stage.swapped_reads()) {
+            targets.swapped_components.push_back(component);
         }
     }
     return targets;
@@ -198,6 +217,11 @@ Plan make_plan(const Pipeline& pipeline, const Targets& targets) {
     }
     for (const std::string& component : targets.optional_components) {
         if (planner.is_there(component)) {
+            planner.require(component, nullptr);
+        }
+    }
+    for (const std::string& component : targets.swapped_components) {
+        if (planner.is_swapped(component)) {
             planner.require(component, nullptr);
         }
     }

@@ -28,6 +28,8 @@ struct Targets {
     std::vector<std::string> stages;
     std::vector<std::string> components;
     std::vector<std::string> optional_components; ///< If a stage in the pipeline writes them.
+    std::vector<std::string> swapped_components;  ///< If a swapped stage writes them.
+    bool are_goals = false;                       ///< They are all that the config asks for.
 };
 
 /// The stages that run for their own sake. If the pipeline is given no RunContext, those that write files are left out,

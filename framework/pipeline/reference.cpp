@@ -28,6 +28,9 @@ Node implementation_as_tree(const Implementation& entry) {
                            {"reads", names_as_list(accessed(entry, Access::Mode::read))},
                            {"optional_reads", names_as_list(accessed(entry, Access::Mode::optional_read))},
                            {"writes", names_as_list(accessed(entry, Access::Mode::write))}});
+    if (const std::vector<std::string> names = accessed(entry, Access::Mode::swapped_read); !names.empty()) {
+        tree.at("swapped_reads") = names_as_list(names);
+    }
     if (!entry.candidates.empty()) {
         tree.at("candidates") = names_as_list(entry.candidates);
     }
@@ -57,6 +60,7 @@ std::vector<std::pair<std::string, std::vector<std::string>>> connections_of(con
         {"chooses among", entry.candidates},
         {"reads", accessed(entry, Access::Mode::read)},
         {"reads if present", accessed(entry, Access::Mode::optional_read)},
+        {"reads if swapped", accessed(entry, Access::Mode::swapped_read)},
         {"writes", accessed(entry, Access::Mode::write)}};
     std::erase_if(lists, [](const auto& list) { return list.second.empty(); });
     return lists;

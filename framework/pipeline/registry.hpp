@@ -26,6 +26,10 @@ struct StageDeclaration {
     std::string section;    ///< The top-level key that holds its options, in place of `pipeline.NAME`.
     std::string use_key = "use";
     std::string implied_by_key; ///< An implementation that is chosen by giving the option of the same name.
+    /// Stages whose work a swapped implementation of this one does itself, unless it reads what they write.
+    std::vector<std::string> replaces;
+    std::string earlier_default; ///< Saved configs name it, so naming it does not count as a swap.
+    std::string when_off;        ///< The implementation that `off` stands for, in place of leaving the stage out.
 };
 
 /// Limits an implementation to a range of a top-level whole number, such as `order`. Implementations of one stage may
@@ -40,14 +44,26 @@ struct OnlyFor {
 struct Choice {
     std::string use;
     std::string reason;
+    Node options; ///< Defaults for options of `use` that the selector does not have itself. The user's values win.
 };
 
 struct Access {
-    enum class Mode { read, optional_read, write };
+    enum class Mode { read, optional_read, write, swapped_read };
 
     const ComponentType* component;
     Mode mode;
 };
+
+namespace detail {
+
+/// One mention of a component in a signature.
+struct Use {
+    Access access;
+    std::string_view aspect; ///< Empty for the whole.
+    bool in_prepare = false;
+};
+
+} // namespace detail
 
 /// One way to do a stage, with its struct hidden. `instance` is always what `create` returned.
 struct Implementation {
@@ -65,6 +81,14 @@ struct Implementation {
     /// Reads `inputs` and puts what it writes into `outputs`, which may be the same world.
     std::optional<Choice> (*run)(const void* instance, const World& inputs, World& outputs) = nullptr;
 
+    std::vector<detail::Use> uses; ///< What `accesses` sums up.
+    /// The two halves of `run`; null unless it takes a contract::Prepared.
+    std::shared_ptr<void> (*prepare)(const void* instance, const World& inputs) = nullptr;
+    std::optional<Choice> (*run_prepared)(const void* instance, const World& inputs, World& outputs, void* prepared,
+                                          bool reused) = nullptr;
+    bool prepare_takes_world = false;
+    bool built_in = false; ///< It is part of the library.
+
     /// An instance with those keys of `section` that are its options.
     std::shared_ptr<const void> configure(const Node& section) const;
     /// The value of every option.
@@ -78,6 +102,8 @@ struct Setting {
     const ComponentType* component;
     /// `node` is null if the key is absent. `resolved` gets the value with every default.
     AnyComponent (*read)(const Node& node, Node& resolved);
+    /// The section without the keys that an aspect ignores; null if the component defines no aspects.
+    Node (*aspect)(const Node& section, std::string_view name) = nullptr;
 };
 
 /// Filled while the library and its plugins load.

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <iterator>
 #include <numeric>
 
 namespace polyvem {
@@ -16,6 +17,56 @@ std::string describe_work(const ConfiguredStage& stage) {
         fmt::format("{} {}", static_cast<const void*>(stage.implementation), to_inline_yaml(stage.options()));
     for (const ConfiguredStage& candidate : stage.candidates) {
         text += describe_work(candidate);
+        // A default that the user spells out is one that a choice cannot change.
+        for (const Option& option : candidate.implementation->options) {
+            text += candidate.section.find(option.name) != nullptr ? '!' : '.';
+        }
+    }
+    return text;
+}
+
+/// What an implementation's signatures mention, with the components that its options name.
+struct Mentions {
+    std::vector<detail::Use> uses;
+    std::vector<std::string> named;
+
+    void add(const ConfiguredStage& stage, bool only_prepare) {
+        const Implementation& implementation = *stage.implementation;
+        std::copy_if(implementation.uses.begin(), implementation.uses.end(), std::back_inserter(uses),
+                     [&](const detail::Use& use) { return use.in_prepare || !only_prepare; });
+        if (!only_prepare || implementation.prepare_takes_world) {
+            const std::vector<std::string> extra = implementation.extra_reads(stage.instance.get());
+            named.insert(named.end(), extra.begin(), extra.end());
+        }
+    }
+};
+
+/// "/ASPECT" if all mentions of a component are of that aspect, "" if it is read whole, nothing if it is not read.
+std::optional<std::string> part_read(const Mentions& mentions, const std::string& component) {
+    std::set<std::string_view> aspects;
+    if (std::count(mentions.named.begin(), mentions.named.end(), component) > 0) {
+        aspects.insert("");
+    }
+    for (const detail::Use& use : mentions.uses) {
+        if (use.access.component->name == component) {
+            aspects.insert(use.aspect);
+        }
+    }
+    if (aspects.empty()) {
+        return std::nullopt;
+    }
+    return aspects.size() > 1 || aspects.begin()->empty() ? "" : fmt::format("/{}", *aspects.begin());
+}
+
+/// `sources` has the fingerprint of each component, and of each aspect of a setting.
+std::string describe_reads(const Step& step, const Mentions& mentions,
+                           const std::map<std::string, std::size_t>& sources) {
+    std::string text;
+    for (const std::string& component : std::set(step.reads.begin(), step.reads.end())) {
+        if (const std::optional<std::string> part = part_read(mentions, component)) {
+            const std::string source = sources.contains(component + *part) ? component + *part : component;
+            text += fmt::format(" {}={}", source, sources.at(source));
+        }
     }
     return text;
 }
@@ -23,8 +74,20 @@ std::string describe_work(const ConfiguredStage& stage) {
 } // namespace
 
 bool PlanPrints::contains(Fingerprint fingerprint) const {
-    return std::any_of(steps.begin(), steps.end(),
-                       [&](const StepPrint& step) { return step.fingerprint == fingerprint; });
+    return std::any_of(steps.begin(), steps.end(), [&](const StepPrint& step) {
+        return step.fingerprint == fingerprint ||
+               std::any_of(step.preparations.begin(), step.preparations.end(),
+                           [&](const auto& preparation) { return preparation.second == fingerprint; });
+    });
+}
+
+std::optional<Fingerprint> PlanPrints::of_preparation(const std::string& stage, const std::string& use) const {
+    for (const StepPrint& step : steps) {
+        if (step.stage == stage && step.preparations.contains(use)) {
+            return step.preparations.at(use);
+        }
+    }
+    return std::nullopt;
 }
 
 Fingerprint PlanPrints::of(const std::string& stage) const {
@@ -46,21 +109,34 @@ PlanPrints Fingerprinter::take(const Pipeline& pipeline, const Plan& plan) {
         sources[component] = number_of(setting != pipeline.setting_texts.end() ? "setting " + setting->second
                                                                                : fmt::format("plan {}", plans_));
     }
+    for (const auto& [name, text] : pipeline.setting_texts) {
+        sources.try_emplace(name, number_of("setting " + text));
+    }
     PlanPrints prints;
     for (const Step& step : plan.steps) {
-        std::string description = describe_work(step.stage);
-        std::vector<Product> reads;
+        PlanPrints::StepPrint& print = prints.steps.emplace_back(PlanPrints::StepPrint{step.stage.stage()});
+        Mentions of_all;
+        const auto add = [&](const ConfiguredStage& member) {
+            of_all.add(member, false);
+            if (member.implementation->prepare != nullptr) {
+                Mentions of_prepare;
+                of_prepare.add(member, true);
+                print.preparations[member.use()] =
+                    number_of("prepare " + describe_work(member) + describe_reads(step, of_prepare, sources));
+            }
+        };
+        add(step.stage);
+        std::for_each(step.stage.candidates.begin(), step.stage.candidates.end(), add);
+        print.fingerprint = number_of((step.stage.swapped ? "swapped " : "") + describe_work(step.stage) +
+                                      describe_reads(step, of_all, sources));
         for (const std::string& component : step.reads) {
-            description += fmt::format(" {}={}", component, sources.at(component));
             if (pipeline.given.find(component) == nullptr) {
-                reads.emplace_back(sources.at(component), component);
+                print.reads.emplace_back(sources.at(component), component);
             }
         }
-        const Fingerprint fingerprint = number_of(std::move(description));
         for (const std::string& component : step.writes) {
-            sources.try_emplace(component, fingerprint);
+            sources.try_emplace(component, print.fingerprint);
         }
-        prints.steps.push_back({step.stage.stage(), fingerprint, std::move(reads)});
     }
     return prints;
 }
@@ -86,6 +162,9 @@ std::vector<std::set<Product>> products_to_keep(const std::vector<PlanPrints>& r
         for (const PlanPrints::StepPrint& step : runs[order[next]].steps) {
             if (!run.contains(step.fingerprint)) {
                 wanted.insert(step.reads.begin(), step.reads.end());
+                for (const auto& [use, fingerprint] : step.preparations) {
+                    wanted.emplace(fingerprint, "");
+                }
             }
         }
         std::erase_if(wanted, [&](const Product& product) { return !run.contains(product.first); });

@@ -3,6 +3,7 @@
 #include "framework/pipeline/plan.hpp"
 
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <utility>
@@ -13,7 +14,7 @@ namespace polyvem {
 /// Names one piece of work: an implementation, its options, and all the work and settings that went into its inputs.
 using Fingerprint = std::size_t;
 
-/// A component as one piece of work wrote it.
+/// A component as one piece of work wrote it. With an empty name, a preparation.
 using Product = std::pair<Fingerprint, std::string>;
 
 /// A plan reduced to what deciding on reuse needs.
@@ -22,12 +23,16 @@ struct PlanPrints {
         std::string stage;
         Fingerprint fingerprint;
         std::vector<Product> reads; ///< Without those that are given.
+        /// Of `prepare`, by the name of the implementation or candidate that has one.
+        std::map<std::string, Fingerprint> preparations;
     };
 
     std::vector<StepPrint> steps;
 
+    /// As a step or as a preparation.
     bool contains(Fingerprint fingerprint) const;
     Fingerprint of(const std::string& stage) const;
+    std::optional<Fingerprint> of_preparation(const std::string& stage, const std::string& use) const;
 };
 
 /// Gives equal work the same number. It compares whole descriptions, so there are no collisions.

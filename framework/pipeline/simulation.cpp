@@ -44,6 +44,9 @@ void add_inputs(Targets& targets, const ConfiguredStage& stage) {
     for (const std::string& component : stage.optional_reads()) {
         targets.optional_components.push_back(component);
     }
+    for (const std::string& component : stage.swapped_reads()) {
+        targets.swapped_components.push_back(component);
+    }
     for (const ConfiguredStage& candidate : stage.candidates) {
         add_inputs(targets, candidate);
     }
@@ -72,7 +75,14 @@ Simulation& Simulation::set(std::string_view key, std::string_view value) {
 }
 
 Simulation& Simulation::provide(const AnyComponent& component) {
-    provided_.put(component);
+    provided_.put({component.type, component.data});
+    return *this;
+}
+
+Simulation& Simulation::reuse(const World& components) {
+    for (const std::string& name : components.names()) {
+        provided_.put(*components.find(name));
+    }
     return *this;
 }
 

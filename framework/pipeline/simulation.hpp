@@ -33,6 +33,8 @@ public:
     }
     Simulation& provide(const AnyComponent& component);
     Simulation& provide(const World& components);
+    /// The same for what this config has computed before, which goes on counting as the work of its stages.
+    Simulation& reuse(const World& components);
 
     /// Runs just what these components need. A stage's name stands for all that it writes.
     World compute(const std::vector<std::string>& components) const;

@@ -26,6 +26,7 @@ struct StageRecord {
     std::size_t bytes = 0; ///< Of the components that it wrote.
     Node figures;          ///< Their summaries.
     Activity activity;
+    Node chosen_options; ///< Those of the selector's Choice.
 };
 
 } // namespace polyvem

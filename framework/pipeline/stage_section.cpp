@@ -49,6 +49,12 @@ StageSection::StageSection(const StageDeclaration& stage, const Node* given, Nod
       section_(spelled_out(given != nullptr ? *given : Node(), stage, registry)),
       settings_(std::move(settings)),
       all_(list_implementations(registry, stage.name)) {
+    const Node* name = section_.find(stage.use_key) != nullptr ? section_.find(stage.use_key) : given;
+    if (!stage.when_off.empty() && name != nullptr && as_switch(*name) == false) {
+        Node instead = stage.when_off;
+        instead.where = name->where;
+        section_.at(stage.use_key, instead.where) = instead;
+    }
     std::set<std::string> valid{stage.use_key};
     if (stage.section == "output") {
         valid.insert("directory");
@@ -117,13 +123,29 @@ const Implementation& StageSection::selected() const {
 }
 
 ConfiguredStage StageSection::configure(const Implementation& implementation) const {
-    ConfiguredStage stage{.implementation = &implementation, .where = section_.where};
-    with_comma_hint(section_, [&] { stage.instance = implementation.configure(section_); });
+    return configure_from(implementation, section_);
+}
+
+ConfiguredStage StageSection::configure_from(const Implementation& implementation, const Node& section) const {
+    const std::string& use = implementation.name;
+    ConfiguredStage stage{.implementation = &implementation, .where = section.where, .section = section};
+    stage.swapped = !stage_.standard ||
+                    (use != stage_.default_implementation && use != "reference" && use != stage_.earlier_default);
+    stage.turned_off = use == stage_.when_off;
+    stage.checked = !implementation.built_in;
+    with_comma_hint(section, [&] { stage.instance = implementation.configure(section); });
     for (const std::string& name : implementation.candidates) {
         const Implementation* candidate = find_available(name);
-        if (candidate != nullptr && candidate->candidates.empty()) {
-            stage.candidates.push_back(configure(*candidate));
+        if (candidate == nullptr || !candidate->candidates.empty()) {
+            continue;
         }
+        Node with_defaults = section;
+        for (const Option& option : implementation.options) {
+            if (section.find(option.name) == nullptr && can_be_written(implementation, option, option.default_value)) {
+                with_defaults.at(option.name) = option.default_value;
+            }
+        }
+        stage.candidates.push_back(configure_from(*candidate, with_defaults));
     }
     return stage;
 }
@@ -134,27 +156,36 @@ Node StageSection::resolved(const ConfiguredStage& stage) const {
         (stage.use() != "reference" || stage_.section.empty() || all_.size() > 1)) {
         section.at(stage_.use_key) = stage.use();
     }
-    // Where candidates differ in a default, writing one of them down would impose it on the others.
-    std::set<std::string> unwritten;
+    // A candidate's default is left unwritten: read again, it would bind the other candidates, and the choice.
     for (const ConfiguredStage* member : with_candidates(stage)) {
         for (const Option& option : member->implementation->options) {
-            const Node value = option.fetch(member->instance.get());
-            const Node* earlier = section.find(option.name);
-            if (!can_be_written(*member->implementation, option, value) ||
-                (earlier != nullptr && !first_difference(*earlier, value).empty())) {
-                unwritten.insert(option.name);
+            const Node* typed = section_.find(option.name);
+            if (section.find(option.name) != nullptr || (member != &stage && typed == nullptr)) {
+                continue;
             }
-            section.at(option.name) = value;
-        }
-    }
-    for (const std::string& name : unwritten) {
-        if (const Node* typed = section_.find(name)) {
-            section.at(name) = *typed;
-        } else {
-            section.erase(name);
+            const Node value = option.fetch(member->instance.get());
+            if (can_be_written(*member->implementation, option, value)) {
+                section.at(option.name) = value;
+            } else if (typed != nullptr) {
+                section.at(option.name) = *typed;
+            }
         }
     }
     return section;
+}
+
+bool StageSection::changes_options(const ConfiguredStage& stage) const {
+    for (const ConfiguredStage* member : with_candidates(stage)) {
+        for (const Option& option : member->implementation->options) {
+            const bool is_the_selectors =
+                member != &stage && find_option(*stage.implementation, option.name) != nullptr;
+            if (!is_the_selectors &&
+                !first_difference(option.default_value, option.fetch(member->instance.get())).empty()) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 std::vector<std::string> StageSection::unused_options(const ConfiguredStage& stage) const {

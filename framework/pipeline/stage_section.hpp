@@ -23,6 +23,8 @@ public:
 
     /// The section with every default: read again, it configures the same.
     Node resolved(const ConfiguredStage& stage) const;
+    /// Whether the user gave an option of the stage another value than its default.
+    bool changes_options(const ConfiguredStage& stage) const;
     /// A note for each key that only another implementation uses.
     std::vector<std::string> unused_options(const ConfiguredStage& stage) const;
 
@@ -30,6 +32,7 @@ private:
     const Implementation* find_available(std::string_view name) const;
     const Implementation& named_by(const Node& name) const;
     bool is_implied(const Implementation& implementation) const;
+    ConfiguredStage configure_from(const Implementation& implementation, const Node& section) const;
 
     StageDeclaration stage_;
     Node section_;

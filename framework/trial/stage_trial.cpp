@@ -73,7 +73,7 @@ void StageTrial::put_baseline_first() {
 void StageTrial::add_inputs(const ConfiguredStage& implementation) {
     ConfiguredStage alone = implementation;
     alone.candidates.clear();
-    inputs_ = Simulation(simulation_).provide(inputs_).inputs_of({alone});
+    inputs_ = Simulation(simulation_).reuse(inputs_).inputs_of({alone});
 }
 
 ConfiguredStage StageTrial::prepare(const ConfiguredStage& implementation) {
@@ -82,7 +82,7 @@ ConfiguredStage StageTrial::prepare(const ConfiguredStage& implementation) {
         return implementation;
     }
     World unused;
-    ConfiguredStage chosen = implementation.chosen(implementation.run(inputs_, unused).value_or(Choice{}).use);
+    ConfiguredStage chosen = implementation.as_chosen(implementation.run(inputs_, unused).value_or(Choice{}));
     add_inputs(chosen);
     return chosen;
 }

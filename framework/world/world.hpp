@@ -35,8 +35,11 @@ inline constexpr ComponentType component_type{
 
 /// A finished component of any type. It no longer changes, so worlds and runs can share it.
 struct AnyComponent {
+    enum class Origin { provided, usual_stage, swapped_stage };
+
     const ComponentType* type = nullptr;
     std::shared_ptr<const void> data;
+    Origin origin = Origin::provided;
 
     std::vector<Field> fields() const { return type->fields(data.get()); }
     void summarize(Summary& summary) const { type->summarize(data.get(), summary); }

@@ -7,6 +7,7 @@
 #include <array>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace polyvem {
@@ -69,8 +70,22 @@ struct Problem {
     std::vector<BoundaryCondition> conditions;
 
     static Problem read(const Node& node, Node& resolved);
+    /// The section as far as it bears on the aspect "without_source"; for any other name, all of it.
+    static Node aspect(const Node& section, std::string_view name);
 
     POLYVEM_OPAQUE_COMPONENT("problem")
 };
+
+namespace equations {
+
+/// The problem for a stage that never looks at a source, and so need not run again when only that changes.
+struct ProblemWithoutSource {
+    using Reads = std::tuple<const Problem&>;
+    static constexpr std::string_view aspect = "without_source";
+
+    const Problem& problem;
+};
+
+} // namespace equations
 
 } // namespace polyvem

@@ -77,10 +77,11 @@ output:
     CHECK(to_json(toys::simulation(to_json(resolved)).resolved_config()) == to_json(resolved));
 }
 
-TEST_CASE("under a selector the resolved config keeps the candidates' options, but imposes no default on another") {
-    CHECK(resolved_at(toys::simulation(""), "pipeline.solve") == "{use: auto, tolerance: 0.25}");
+TEST_CASE(
+    "under a selector the resolved config keeps the options that were given, but imposes no candidate's default") {
+    CHECK(resolved_at(toys::simulation(""), "pipeline.solve") == "{use: auto}");
     CHECK(resolved_at(toys::simulation("pipeline: {solve: {limit: 7, restart: 3}}"), "pipeline.solve") ==
-          "{use: auto, limit: 7, tolerance: 0.25, restart: 3}");
+          "{use: auto, limit: 7, restart: 3}");
 }
 
 TEST_CASE("an option of another implementation is noted once in a sweep") {

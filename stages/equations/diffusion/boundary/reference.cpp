@@ -22,8 +22,9 @@ void report_counts(const Problem& problem, const Boundary& boundary) {
 }
 
 struct FirstMatchingCondition {
-    void operator()(const Problem& problem, const Topology& topology, const Labels& labels, const FaceGeometry& faces,
-                    const Domain& domain, const Regions& regions, Boundary& boundary) const {
+    void operator()(const equations::ProblemWithoutSource& given, const Topology& topology, const Labels& labels,
+                    const FaceGeometry& faces, const Domain& domain, const Regions& regions, Boundary& boundary) const {
+        const Problem& problem = given.problem;
         const std::size_t count = topology.boundary_faces().size();
         boundary.material = Column<BoundaryFaceId, Entry>(count);
         boundary.area = Column<BoundaryFaceId, double>(count);

@@ -10,8 +10,10 @@ namespace {
 struct ReferenceForms : QuadratureByOrder<0> {
     static constexpr OnlyFor only_for = higher_orders;
 
-    void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature,
-                    const CellBases& bases, CellCoefficients& coefficients, CellForms& forms) const {
+    void operator()(const equations::ProblemWithoutSource& given, const Regions& regions,
+                    const CellQuadrature& quadrature, const CellBases& bases, CellCoefficients& coefficients,
+                    CellForms& forms) const {
+        const Problem& problem = given.problem;
         const FormBuilder builder(problem, regions, quadrature.geometry, bases, forms);
         const CellRule rule(builder.quadrature_degree(degree_at(bases.degree)));
         const auto integrate = [&](CellId cell) {

@@ -59,8 +59,10 @@ void place_block(MatrixView block, std::size_t entry, std::size_t entries, Matri
 struct TunedForms : QuadratureByOrder<0> {
     static constexpr OnlyFor only_for = higher_orders;
 
-    void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature,
-                    const CellBases& bases, CellCoefficients& coefficients, CellForms& forms) const {
+    void operator()(const equations::ProblemWithoutSource& given, const Regions& regions,
+                    const CellQuadrature& quadrature, const CellBases& bases, CellCoefficients& coefficients,
+                    CellForms& forms) const {
+        const Problem& problem = given.problem;
         const FormBuilder builder(problem, regions, quadrature.geometry, bases, forms);
         const int k = bases.degree;
         const CellRule rule(builder.quadrature_degree(degree_at(k)));

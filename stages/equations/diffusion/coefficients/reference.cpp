@@ -9,8 +9,9 @@ namespace {
 struct ReferenceCoefficients : CoefficientOptions {
     static constexpr OnlyFor only_for = first_order;
 
-    void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature,
-                    CellCoefficients& coefficients) const {
+    void operator()(const equations::ProblemWithoutSource& given, const Regions& regions,
+                    const CellQuadrature& quadrature, CellCoefficients& coefficients) const {
+        const Problem& problem = given.problem;
         const CellGeometry& geometry = quadrature.geometry;
         const CellRule rule(quadrature_degree);
         coefficients = zero_coefficients(problem, geometry.ids().size());

@@ -96,8 +96,9 @@ private:
 struct TunedCoefficients : CoefficientOptions {
     static constexpr OnlyFor only_for = first_order;
 
-    void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature,
-                    CellCoefficients& coefficients) const {
+    void operator()(const equations::ProblemWithoutSource& given, const Regions& regions,
+                    const CellQuadrature& quadrature, CellCoefficients& coefficients) const {
+        const Problem& problem = given.problem;
         const IdRange<CellId> cells = quadrature.geometry.ids();
         const CellRule rule(quadrature_degree);
         coefficients = zero_coefficients(problem, cells.size());

@@ -33,8 +33,9 @@ struct FaceInterpolator {
 struct HigherOrderDirichlet : QuadratureByOrder<0> {
     static constexpr OnlyFor only_for = higher_orders;
 
-    void operator()(const Problem& problem, const Boundary& boundary, const Unknowns& unknowns, const FaceBases& bases,
-                    Dirichlet& dirichlet) const {
+    void operator()(const equations::ProblemWithoutSource& given, const Boundary& boundary, const Unknowns& unknowns,
+                    const FaceBases& bases, Dirichlet& dirichlet) const {
+        const Problem& problem = given.problem;
         const Dofs& dofs = unknowns.dofs;
         const DofLayout& layout = unknowns.layout;
         const Column<DofId, Entry> first = first_dirichlet_entries(problem, boundary, dofs);

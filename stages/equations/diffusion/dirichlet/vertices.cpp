@@ -12,8 +12,9 @@ namespace {
 struct VertexDirichlet {
     static constexpr OnlyFor only_for = first_order;
 
-    void operator()(const Problem& problem, const Topology& topology, const Boundary& boundary, const Dofs& dofs,
-                    Dirichlet& dirichlet) const {
+    void operator()(const equations::ProblemWithoutSource& given, const Topology& topology, const Boundary& boundary,
+                    const Dofs& dofs, Dirichlet& dirichlet) const {
+        const Problem& problem = given.problem;
         const Column<DofId, Entry> first = first_dirichlet_entries(problem, boundary, dofs);
         dirichlet.fixed = Column<DofId, std::uint8_t>(dofs.size());
         dirichlet.values = DofVector(dofs.size());

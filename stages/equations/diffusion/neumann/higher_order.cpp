@@ -68,9 +68,10 @@ private:
 struct HigherOrderNeumann : QuadratureByOrder<0> {
     static constexpr OnlyFor only_for = higher_orders;
 
-    void operator()(const Problem& problem, const Topology& topology, const Boundary& boundary, const Dofs& dofs,
-                    const FaceBases& bases, const FaceProjections& projections, NeumannLoad& load,
+    void operator()(const equations::ProblemWithoutSource& given, const Topology& topology, const Boundary& boundary,
+                    const Dofs& dofs, const FaceBases& bases, const FaceProjections& projections, NeumannLoad& load,
                     RobinBlocks& robin) const {
+        const Problem& problem = given.problem;
         const Rows<BoundaryFaceId>& rows = dofs.boundary_to_dofs.rows;
         const Rows block_rows(boundary.ids(), [&](BoundaryFaceId face) {
             const bool is_robin = problem.conditions[boundary.condition[face]].type == BoundaryType::robin;

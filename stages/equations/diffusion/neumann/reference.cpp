@@ -27,8 +27,9 @@ Moments moments_on_face(const Formula& formula, const Boundary& boundary, Bounda
 struct ReferenceNeumann : QuadratureOption<3> {
     static constexpr OnlyFor only_for = first_order;
 
-    void operator()(const Problem& problem, const Topology& topology, const Boundary& boundary, const Dofs& dofs,
-                    const BoundaryProjector& projector, NeumannLoad& load, RobinBlocks& robin) const {
+    void operator()(const equations::ProblemWithoutSource& given, const Topology& topology, const Boundary& boundary,
+                    const Dofs& dofs, const BoundaryProjector& projector, NeumannLoad& load, RobinBlocks& robin) const {
+        const Problem& problem = given.problem;
         const Rows<BoundaryFaceId>& rows = dofs.boundary_to_dofs.rows;
         const auto condition_on = [&](BoundaryFaceId face) -> const BoundaryCondition& {
             return problem.conditions[boundary.condition[face]];

@@ -8,8 +8,9 @@ namespace polyvem {
 namespace {
 
 struct FirstMatchingRegion {
-    void operator()(const Problem& problem, const Labels& labels, const CellGeometry& cells, const Domain& domain,
-                    Regions& regions) const {
+    void operator()(const equations::ProblemWithoutSource& given, const Labels& labels, const CellGeometry& cells,
+                    const Domain& domain, Regions& regions) const {
+        const Problem& problem = given.problem;
         auto [entry, counts] =
             select_first_match(selectors_of(problem.materials), labels.regions, cells.centroid, domain);
         regions.material = std::move(entry);

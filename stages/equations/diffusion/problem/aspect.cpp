@@ -1,0 +1,62 @@
+#include "framework/expression/lexer.hpp"
+#include "stages/components/problem.hpp"
+
+#include <set>
+
+namespace polyvem {
+namespace {
+
+/// Adds the names, in lower case, that occur in the formulas of a node.
+void collect_formula_names(const Node& node, std::set<std::string>& names) {
+    try {
+        for (const expression::Token& token : expression::tokenize({node.text(), {}})) {
+            names.insert(to_lower(token.text));
+        }
+    } catch (const InputError&) {
+        return; // The problem was read without error, so this text is not one of its formulas.
+    }
+    for (std::size_t i = 0; i < node.children().size(); ++i) {
+        const std::string key = node.is_map() ? to_lower(node.keys()[i].name) : "";
+        if (key != "label" && key != "type" && key != "constants") {
+            collect_formula_names(node.children()[i], names);
+        }
+    }
+}
+
+/// A constant may use those before it.
+void drop_unused_constants(Node& section) {
+    std::set<std::string> used;
+    collect_formula_names(section, used);
+    const Node all = *section.find("constants");
+    for (std::size_t i = all.keys().size(); i-- > 0;) {
+        if (used.contains(to_lower(all.keys()[i].name))) {
+            collect_formula_names(all.children()[i], used);
+        }
+    }
+    for (const Node::Key& key : all.keys()) {
+        if (!used.contains(to_lower(key.name))) {
+            section.at("constants").erase(key.name);
+        }
+    }
+}
+
+} // namespace
+
+Node Problem::aspect(const Node& section, std::string_view name) {
+    Node rest = section;
+    if (name != equations::ProblemWithoutSource::aspect || !rest.is_map()) {
+        return rest;
+    }
+    rest.erase("source");
+    if (rest.find("regions") != nullptr) {
+        for (Node& region : rest.at("regions").children()) {
+            region.erase("source");
+        }
+    }
+    if (rest.find("constants") != nullptr) {
+        drop_unused_constants(rest);
+    }
+    return rest;
+}
+
+} // namespace polyvem
