@@ -1,11 +1,12 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
 #include "stages/components/system.hpp"
-#include "stages/equations/diffusion/dirichlet/first_entry.hpp"
+#include "stages/equations/diffusion/dirichlet/point_values.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/face_points.hpp"
 #include "stages/numerics/higher_order/quadrature_by_order.hpp"
 #include "stages/numerics/higher_order/unknowns.hpp"
+#include "stages/numerics/traces/traces.hpp"
 
 namespace polyvem {
 namespace {
@@ -15,7 +16,8 @@ struct FaceInterpolator {
     FacePoints points;
     MatrixScratch scratch;
 
-    void operator()(const Formula& formula, const FaceBases& bases, FaceId face, std::span<double> unknowns) {
+    void operator()(const traces::FaceFormula& formula, const FaceBases& bases, FaceId face,
+                    std::span<double> unknowns) {
         const MatrixRef moments = scratch.zeros(unknowns.size(), 1);
         points.for_each(face, unknowns.size(), [&](const Vec3& point, double share, std::span<const double> q) {
             const double term = share * formula(point);
@@ -36,25 +38,21 @@ struct HigherOrderDirichlet : QuadratureByOrder<0> {
     void operator()(const equations::ProblemWithoutSource& given, const Boundary& boundary, const Unknowns& unknowns,
                     const FaceBases& bases, Dirichlet& dirichlet) const {
         const Problem& problem = given.problem;
-        const Dofs& dofs = unknowns.dofs;
         const DofLayout& layout = unknowns.layout;
-        const Column<DofId, Entry> first = first_dirichlet_entries(problem, boundary, dofs);
-        dirichlet.fixed = Column<DofId, std::uint8_t>(dofs.size());
-        dirichlet.values = DofVector(dofs.size());
-        for_each(dofs.ids(), [&](DofId dof) {
-            const Formula* value = dirichlet_value(problem, first[dof]);
-            const bool at_point = value != nullptr && layout.dimension_of(dof) <= DofLayout::edge;
-            dirichlet.fixed[dof] = value != nullptr ? 1 : 0;
-            dirichlet.values[dof] = at_point ? (*value)(unknowns.offset_of(dof, {})) : 0;
-        });
+        const auto point_of = [&](DofId dof) {
+            return layout.dimension_of(dof) <= DofLayout::edge ? std::optional(unknowns.offset_of(dof, {}))
+                                                               : std::nullopt;
+        };
+        dirichlet = fix_at_points(problem.conditions, unknowns.topology, boundary, unknowns.dofs, point_of);
 
         const int degree = degree_at(bases.degree);
         warn_of_low_degree("dirichlet", degree, 2 * bases.degree - 2, bases.degree);
+        traces::ConditionFormulas formulas(problem.conditions, unknowns.topology, boundary);
         const auto make = [&] { return FaceInterpolator{{unknowns.topology, bases, degree}}; };
         for_each_with(boundary.ids(), make, [&](FaceInterpolator& interpolate, BoundaryFaceId id) {
-            if (const Formula* value = dirichlet_value(problem, boundary.condition[id])) {
+            if (problem.conditions[boundary.condition[id]].type == BoundaryType::dirichlet) {
                 const FaceId face = unknowns.topology.boundary_to_face[id];
-                interpolate(*value, bases, face,
+                interpolate(formulas.value(id), bases, face,
                             {&dirichlet.values[layout.dof(face, 0)], layout.per_entity[DofLayout::face]});
             }
         });

@@ -4,7 +4,7 @@
 #include "stages/components/problem.hpp"
 #include "stages/components/system.hpp"
 #include "stages/components/topology.hpp"
-#include "stages/equations/diffusion/dirichlet/first_entry.hpp"
+#include "stages/equations/diffusion/dirichlet/point_values.hpp"
 
 namespace polyvem {
 namespace {
@@ -15,14 +15,8 @@ struct VertexDirichlet {
     void operator()(const equations::ProblemWithoutSource& given, const Topology& topology, const Boundary& boundary,
                     const Dofs& dofs, Dirichlet& dirichlet) const {
         const Problem& problem = given.problem;
-        const Column<DofId, Entry> first = first_dirichlet_entries(problem, boundary, dofs);
-        dirichlet.fixed = Column<DofId, std::uint8_t>(dofs.size());
-        dirichlet.values = DofVector(dofs.size());
-        for_each(dofs.ids(), [&](DofId dof) {
-            const Formula* value = dirichlet_value(problem, first[dof]);
-            dirichlet.fixed[dof] = value != nullptr ? 1 : 0;
-            dirichlet.values[dof] = value != nullptr ? (*value)(topology.position[VertexId(dof.value)]) : 0;
-        });
+        const auto point_of = [&](DofId dof) { return std::optional(topology.position[VertexId(dof.value)]); };
+        dirichlet = fix_at_points(problem.conditions, topology, boundary, dofs, point_of);
     }
 };
 

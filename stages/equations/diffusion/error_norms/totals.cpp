@@ -1,6 +1,8 @@
 #include "stages/equations/diffusion/error_norms/totals.hpp"
 
 #include "framework/expression/formula_batch.hpp"
+#include "stages/numerics/traces/traces.hpp"
+#include "stages/numerics/transposition.hpp"
 
 namespace polyvem {
 namespace {
@@ -16,6 +18,14 @@ double root_of_sum(Column<CellId, double>& squares) {
 }
 
 double largest_vertex_error(const Formula& exact, const Topology& topology, const Solution& solution) {
+    if (exact.has_branches()) {
+        const Ragged<VertexId, CellId> cells = transpose(topology.cell_to_vertices, topology.vertices().size());
+        const auto error_at = [&](VertexId vertex) {
+            const double value = traces::exact_at(exact, topology.position[vertex], topology, cells[vertex]);
+            return std::abs(value - solution.values[DofId(vertex.value)]);
+        };
+        return reduce(topology.vertices(), 0.0, error_at, larger);
+    }
     const FormulaBatch formulas({exact});
     const auto in_block = [&](std::size_t first, std::size_t last) {
         const VectorColumn<VertexId>& position = topology.position;

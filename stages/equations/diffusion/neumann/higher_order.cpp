@@ -3,11 +3,11 @@
 #include "stages/components/problem.hpp"
 #include "stages/components/projections.hpp"
 #include "stages/components/system.hpp"
-#include "stages/numerics/face_quadrature.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/face_points.hpp"
 #include "stages/numerics/higher_order/quadrature_by_order.hpp"
 #include "stages/numerics/scatter.hpp"
+#include "stages/numerics/traces/traces.hpp"
 
 namespace polyvem {
 namespace {
@@ -19,7 +19,8 @@ public:
         : topology_(topology), boundary_(boundary), points_(topology, bases, quadrature_degree) {}
 
     /// Fills `terms` and returns the integral of the formula.
-    double against_each(const Formula& formula, BoundaryFaceId face, MatrixView l2, std::span<double> terms) {
+    double against_each(const traces::FaceFormula& formula, BoundaryFaceId face, MatrixView l2,
+                        std::span<double> terms) {
         const MatrixView moments = integrate(formula, face, 1, l2.rows);
         const MatrixRef sum = image_.zeros(1, l2.columns);
         add_product(sum, as_is(moments), l2);
@@ -27,7 +28,8 @@ public:
         return moments(0, 0);
     }
 
-    void against_pairs(const Formula& formula, BoundaryFaceId face, MatrixView l2, std::span<double> block) {
+    void against_pairs(const traces::FaceFormula& formula, BoundaryFaceId face, MatrixView l2,
+                       std::span<double> block) {
         const MatrixRef image = image_.zeros(l2.rows, l2.columns);
         add_product(image, as_is(integrate(formula, face, l2.rows, l2.rows)), l2);
         const MatrixRef pairs = moments_.zeros(l2.columns, l2.columns);
@@ -41,18 +43,18 @@ public:
 
 private:
     /// Entry (i, j) is the integral of the formula times q_i q_j, where q_0 is 1.
-    MatrixView integrate(const Formula& formula, BoundaryFaceId face, std::size_t rows, std::size_t columns) {
+    MatrixView integrate(const traces::FaceFormula& formula, BoundaryFaceId face, std::size_t rows,
+                         std::size_t columns) {
         const MatrixRef moments = moments_.zeros(rows, columns);
         const auto add = [&](const Vec3& point, double share, std::span<const double> q) {
-            const double term =
-                share * boundary_.area[face] * formula(boundary_variables_at(point, boundary_.normal[face]));
+            const double term = share * boundary_.area[face] * formula(point);
             for (std::size_t i = 0; i < rows; ++i) {
                 for (std::size_t j = 0; j < columns; ++j) {
                     moments(i, j) += term * q[i] * q[j];
                 }
             }
         };
-        if (formula.constant_value() != 0.0) {
+        if (!formula.is_zero()) {
             points_.for_each(topology_.boundary_to_face[face], columns, add);
         }
         return moments;
@@ -83,6 +85,7 @@ struct HigherOrderNeumann : QuadratureByOrder<0> {
 
         const int degree = degree_at(bases.degree);
         warn_of_low_degree("neumann", degree, 2 * bases.degree - 1, bases.degree);
+        traces::ConditionFormulas formulas(problem.conditions, topology, boundary);
         const auto make = [&] { return FaceIntegrator(topology, boundary, bases, degree); };
         for_each_with(boundary.ids(), make, [&](FaceIntegrator& integrator, BoundaryFaceId face) {
             const BoundaryCondition& condition = problem.conditions[boundary.condition[face]];
@@ -90,12 +93,12 @@ struct HigherOrderNeumann : QuadratureByOrder<0> {
                 return;
             }
             const MatrixView l2 = as_matrix(projections.l2[topology.boundary_to_face[face]], rows.size_of(face));
-            load.face_total[face] =
-                integrator.against_each(condition.values[boundary.material[face]], face, l2, terms[face]);
+            load.face_total[face] = integrator.against_each(formulas.value(face), face, l2, terms[face]);
             if (condition.type == BoundaryType::robin) {
-                integrator.against_pairs(condition.alpha, face, l2, robin.block[face]);
+                integrator.against_pairs(formulas.alpha(face), face, l2, robin.block[face]);
             }
         });
+        formulas.report();
         load.values = sum_over_boundary(dofs, terms);
         load.face_terms = std::move(terms);
     }

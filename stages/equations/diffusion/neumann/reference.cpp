@@ -7,18 +7,18 @@
 #include "stages/numerics/linear_form.hpp"
 #include "stages/numerics/quadrature_option.hpp"
 #include "stages/numerics/scatter.hpp"
+#include "stages/numerics/traces/traces.hpp"
 
 namespace polyvem {
 namespace {
 
 /// About the face's centroid.
-Moments moments_on_face(const Formula& formula, const Boundary& boundary, BoundaryFaceId face,
+Moments moments_on_face(const traces::FaceFormula& formula, const Boundary& boundary, BoundaryFaceId face,
                         FaceQuadrature& quadrature) {
     Moments moments{};
-    if (formula.constant_value() != 0.0) {
+    if (!formula.is_zero()) {
         quadrature.for_each_point(face, [&](const Vec3& point, double weight) {
-            add_point(moments, point - boundary.centroid[face],
-                      weight * formula(boundary_variables_at(point, boundary.normal[face])));
+            add_point(moments, point - boundary.centroid[face], weight * formula(point));
         });
     }
     return moments;
@@ -41,19 +41,18 @@ struct ReferenceNeumann : QuadratureOption<3> {
         load.face_total = Column<BoundaryFaceId, double>(boundary.ids().size(), 0.0);
         Ragged<BoundaryFaceId, double> terms(rows, Array<double>(rows.total(), 0.0));
 
+        traces::ConditionFormulas formulas(problem.conditions, topology, boundary);
         const auto integrate = [&](BoundaryFaceId face, FaceQuadrature& quadrature) {
-            const BoundaryCondition& condition = condition_on(face);
             const std::size_t m = rows.size_of(face);
             const auto projected = [&](std::size_t i) {
                 return Linear{projector.integral[face][i] / boundary.area[face], projector.gradient.at(face, i)};
             };
-            const Moments value =
-                moments_on_face(condition.values[boundary.material[face]], boundary, face, quadrature);
+            const Moments value = moments_on_face(formulas.value(face), boundary, face, quadrature);
             load.face_total[face] = value.zeroth;
             for (std::size_t i = 0; i < m; ++i) {
                 terms[face][i] = dot(projected(i), {value.zeroth, value.first});
             }
-            const Moments alpha = moments_on_face(condition.alpha, boundary, face, quadrature);
+            const Moments alpha = moments_on_face(formulas.alpha(face), boundary, face, quadrature);
             const std::span<double> block = robin.block[face];
             for (std::size_t entry = 0; entry < block.size(); ++entry) {
                 block[entry] = dot(projected(entry / m), alpha * projected(entry % m));
@@ -67,6 +66,7 @@ struct ReferenceNeumann : QuadratureOption<3> {
                 }
             }
         });
+        formulas.report();
         load.values = sum_over_boundary(dofs, terms);
         load.face_terms = std::move(terms);
     }
