@@ -2,6 +2,7 @@
 
 #include "framework/config/yaml.hpp"
 #include "framework/pipeline/catalog.hpp"
+#include "framework/pipeline/newer_names.hpp"
 #include "framework/pipeline/run_context.hpp"
 
 #include <fmt/core.h>
@@ -160,7 +161,7 @@ ConfiguredStage ConfiguredStage::as_chosen(const Choice& choice) const {
 
 ConfiguredStage ConfiguredStage::chosen(const std::string& name) const {
     for (ConfiguredStage candidate : candidates) {
-        if (candidate.use() == name) {
+        if (candidate.use() == name || candidate.use() == detail::moved_name(name)) {
             candidate.role = role;
             candidate.swapped = swapped;
             return candidate;

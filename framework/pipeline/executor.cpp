@@ -254,7 +254,7 @@ private:
             }
             run_steps(due);
             const Choice choice = run_step(selector).value_or(Choice{});
-            selection.use = choice.use;
+            selection.use = stage.chosen(choice.use).use();
             selection.reason = choice.reason;
             selection.chosen_options = choice.options;
             const ActivityRecorder recorder(selection.activity);

@@ -4,6 +4,7 @@
 #include "framework/config/limits.hpp"
 #include "framework/config/tree.hpp"
 #include "framework/config/yaml.hpp"
+#include "framework/pipeline/newer_names.hpp"
 #include "framework/pipeline/plugins.hpp"
 #include "framework/pipeline/stage_keys.hpp"
 #include "framework/support/text.hpp"
@@ -28,6 +29,9 @@ Experiment::Experiment(Node config, std::string name, const Registry& registry)
     : base_(std::move(config)), name_(std::move(name)), registry_(&registry) {
     if (!base_.is_map() && !base_.is_null()) {
         base_.fail("a config is lines of 'key: value'; 'polyvem init' writes one to start from");
+    }
+    if (&registry == &polyvem::registry()) {
+        detail::settle_names();
     }
     load_plugins();
     if (const Node* sweep = base_.find("sweep")) {

@@ -1,7 +1,7 @@
 #include "framework/pipeline/plugins.hpp"
 
 #include "framework/pipeline/build_stamp.hpp"
-#include "framework/pipeline/catalog.hpp"
+#include "framework/pipeline/newer_names.hpp"
 
 #include <dlfcn.h>
 #include <fmt/core.h>
@@ -45,6 +45,7 @@ void check_build_stamps(const std::string& path) {
 
 void open_plugin(const std::string& path) {
     check_build_stamps(path);
+    detail::settle_names(); // So that a clash of the program's own stages is not laid at the plugin's door.
     Registry& all = registry();
     const std::size_t stages = all.stages.size();
     const std::size_t implementations = all.implementations.size();
@@ -54,7 +55,7 @@ void open_plugin(const std::string& path) {
         throw InputError(dlerror());
     }
     try {
-        check_unique_names(all);
+        detail::settle_names();
     } catch (const InputError&) {
         all.stages.resize(stages);
         all.implementations.resize(implementations);

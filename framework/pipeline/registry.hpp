@@ -30,6 +30,7 @@ struct StageDeclaration {
     std::vector<std::string> replaces;
     std::string earlier_default; ///< Saved configs name it, so naming it does not count as a swap.
     std::string when_off;        ///< The implementation that `off` stands for, in place of leaving the stage out.
+    bool built_in = false;
 };
 
 /// Limits an implementation to a range of a top-level whole number, such as `order`. Implementations of one stage may
@@ -104,6 +105,7 @@ struct Setting {
     AnyComponent (*read)(const Node& node, Node& resolved);
     /// The section without the keys that an aspect ignores; null if the component defines no aspects.
     Node (*aspect)(const Node& section, std::string_view name) = nullptr;
+    bool built_in = false;
 };
 
 /// Filled while the library and its plugins load.

@@ -8,7 +8,7 @@ void merge_repeated_reads(std::vector<Access>& accesses) {
     std::vector<Access> merged;
     for (const Access& access : accesses) {
         const auto earlier = std::find_if(merged.begin(), merged.end(), [&](const Access& other) {
-            return other.component->name == access.component->name && other.mode != Access::Mode::write;
+            return *other.component->type == *access.component->type && other.mode != Access::Mode::write;
         });
         if (earlier == merged.end() || access.mode == Access::Mode::write) {
             merged.push_back(access);
@@ -18,7 +18,7 @@ void merge_repeated_reads(std::vector<Access>& accesses) {
     }
     std::erase_if(merged, [&](const Access& access) {
         const auto writes_it = [&](const Access& other) {
-            return other.mode == Access::Mode::write && other.component->name == access.component->name;
+            return other.mode == Access::Mode::write && *other.component->type == *access.component->type;
         };
         return (access.mode == Access::Mode::optional_read || access.mode == Access::Mode::swapped_read) &&
                std::any_of(accesses.begin(), accesses.end(), writes_it);

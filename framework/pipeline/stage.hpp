@@ -100,7 +100,7 @@ template <Component T>
 struct Argument<const contract::IfSwapped<T>&> {
     static void declare(std::vector<Use>& list) { list.push_back({{&component_type<T>, Access::Mode::swapped_read}}); }
     explicit Argument(const World& inputs) {
-        const AnyComponent* found = inputs.find(T::component_name);
+        const AnyComponent* found = inputs.find(component_type<T>);
         if (found != nullptr && found->origin != AnyComponent::Origin::usual_stage) {
             value.value = inputs.find<T>();
         }
@@ -297,18 +297,20 @@ bool register_implementation(const char* stage, const char* name, const char* de
 }
 
 template <Component T>
-bool register_setting(const char* key, const char* description, Registry& into = registry()) {
+bool register_setting(const char* key, const char* description, Registry& into = registry(), bool built_in = false) {
     const auto read = [](const Node& node, Node& resolved) {
         return AnyComponent{&component_type<T>, std::make_shared<const T>(T::read(node, resolved))};
     };
     into.settings.push_back({key, description, &component_type<T>, read});
+    into.settings.back().built_in = built_in;
     if constexpr (requires(const Node& section) { T::aspect(section, std::string_view()); }) {
         into.settings.back().aspect = T::aspect;
     }
     return true;
 }
 
-inline bool declare_stage(StageDeclaration stage) {
+inline bool declare_stage(StageDeclaration stage, bool built_in = false) {
+    stage.built_in = built_in;
     registry().stages.push_back(std::move(stage));
     return true;
 }
@@ -341,10 +343,12 @@ V view_of(const World& world) {
         stage, name, description, ::polyvem::registry(), POLYVEM_IS_BUILT_IN)
 
 /// Declares a stage, with the designated initialisers of a StageDeclaration.
-#define POLYVEM_DECLARE_STAGE(...) POLYVEM_ON_LOAD(__COUNTER__) = ::polyvem::detail::declare_stage({__VA_ARGS__})
+#define POLYVEM_DECLARE_STAGE(...)                                                                                     \
+    POLYVEM_ON_LOAD(__COUNTER__) = ::polyvem::detail::declare_stage({__VA_ARGS__}, POLYVEM_IS_BUILT_IN)
 
 /// Registers a component with `static T read(const Node&, Node& resolved)` as the top-level config key `key`. Its
 /// `static Node aspect(const Node& section, std::string_view name)`, if any, leaves out the keys that an aspect
 /// ignores.
 #define POLYVEM_SETTING(key, Type, description)                                                                        \
-    POLYVEM_ON_LOAD(__COUNTER__) = ::polyvem::detail::register_setting<Type>(key, description)
+    POLYVEM_ON_LOAD(__COUNTER__) =                                                                                     \
+        ::polyvem::detail::register_setting<Type>(key, description, ::polyvem::registry(), POLYVEM_IS_BUILT_IN)

@@ -1,6 +1,7 @@
 #include "framework/world/world.hpp"
 
 #include "framework/support/error.hpp"
+#include "framework/world/renamed.hpp"
 
 #include <fmt/core.h>
 
@@ -21,6 +22,7 @@ std::size_t AnyComponent::bytes() const {
 }
 
 void World::put(AnyComponent component) {
+    component.type = &detail::as_named_now(*component.type);
     const std::string name(component.type->name);
     components_.insert_or_assign(name, std::move(component));
 }
@@ -28,6 +30,10 @@ void World::put(AnyComponent component) {
 const AnyComponent* World::find(std::string_view name) const {
     const auto found = components_.find(name);
     return found == components_.end() ? nullptr : &found->second;
+}
+
+const AnyComponent* World::find(const ComponentType& type) const {
+    return find(detail::as_named_now(type).name);
 }
 
 void World::erase(std::string_view name) {
@@ -44,7 +50,7 @@ std::vector<std::string> World::names() const {
 }
 
 const void* World::data_of(const ComponentType& type, bool required) const {
-    const AnyComponent* component = find(type.name);
+    const AnyComponent* component = find(type);
     if (component == nullptr) {
         if (required) {
             throw RunError(fmt::format("no stage has written the component '{}'", type.name));

@@ -70,6 +70,8 @@ public:
     /// Replaces a component of the same name.
     void put(AnyComponent component);
     const AnyComponent* find(std::string_view name) const;
+    /// Under the name that the type has now: a built-in one may have given its own up to a plugin.
+    const AnyComponent* find(const ComponentType& type) const;
     void erase(std::string_view name);
     std::vector<std::string> names() const;
 
