@@ -63,11 +63,7 @@ double FaceFormula::operator()(const Vec3& point) const {
     if (!has_branches_) {
         return formula_(here);
     }
-    const auto inside = [&](double share) {
-        return boundary_variables_at(point + share * (inner_point_.value_or(point) - point) - rounding_ * normal_,
-                                     normal_);
-    };
-    const double limit = formula_.limit(here, inside(share_of_the_way));
+    const double limit = formula_.limit(here, inside(point, look_ahead_));
     if (std::isfinite(limit)) {
         if (overruled_ != nullptr && limit != formula_.limit(here, here)) {
             *overruled_ = 1;
@@ -76,14 +72,22 @@ double FaceFormula::operator()(const Vec3& point) const {
     }
     // The branch is undefined on the face, as in if(x > 0, sin(x)/x, 1). The other one gives the value there, but not
     // the slope.
-    if (!is_derived_flux_) {
-        return formula_(here);
-    }
-    if (std::isinf(limit)) {
-        throw InputError(formula_.origin().where, fmt::format("{} is not finite at (x, y, z) = {}: it is infinite",
+    return is_derived_flux_ ? approached(point) : formula_(here);
+}
+
+std::array<double, 6> FaceFormula::inside(const Vec3& point, double share) const {
+    return boundary_variables_at(point + share * (inner_point_ - point) - rounding_ * normal_, normal_);
+}
+
+double FaceFormula::approached(const Vec3& point) const {
+    const double far = formula_(inside(point, 1e-2));
+    const double near = formula_(inside(point, 1e-4));
+    const double nearest = formula_(inside(point, 1e-6));
+    if (std::abs(nearest - near) > 0.5 * std::abs(near - far) + 1e-6 * std::abs(nearest)) {
+        throw InputError(formula_.origin().where, fmt::format("{} has no finite limit at (x, y, z) = {}",
                                                               formula_.origin().key, to_string(point)));
     }
-    return formula_(inside(share_of_the_way * share_of_the_way));
+    return nearest;
 }
 
 ConditionFormulas::ConditionFormulas(const std::vector<BoundaryCondition>& conditions, const Topology& topology,
@@ -113,8 +117,9 @@ FaceFormula ConditionFormulas::value(BoundaryFaceId face) {
         return result;
     }
     result.is_derived_flux_ = is_flux;
-    // A derived Robin value holds alpha, which has to take the same branch there as it does alone.
-    if (result.has_branches_ && !condition.alpha.has_branches()) {
+    if (result.has_branches_) {
+        // A derived Robin value holds alpha, which has to take the same branch there as it does alone.
+        result.look_ahead_ = condition.alpha.has_branches() ? 0 : share_of_the_way;
         const CellId cell = topology_.owner[topology_.boundary_to_face[face]];
         result.inner_point_ = point_behind(topology_, cell, boundary_.centroid[face], result.normal_);
     }

@@ -19,12 +19,17 @@ private:
     friend class ConditionFormulas;
     FaceFormula(const Formula& formula, const Vec3& normal) : formula_(formula), normal_(normal) {}
 
+    std::array<double, 6> inside(const Vec3& point, double share) const;
+    /// The value very near the point. An InputError if it does not settle on the way there.
+    double approached(const Vec3& point) const;
+
     const Formula& formula_;
     Vec3 normal_;
     bool has_branches_ = false;
     bool is_derived_flux_ = false;
-    double rounding_ = 0;               ///< Of the face's place along its normal.
-    std::optional<Vec3> inner_point_;   ///< Without it, the step is only as long as the rounding.
+    double rounding_ = 0; ///< Of the face's place along its normal.
+    Vec3 inner_point_{};
+    double look_ahead_ = 0;             ///< The share of the way to that point at which the branches are decided.
     std::uint8_t* overruled_ = nullptr; ///< Set if the cell's branch is not the one that holds on the face as typed.
 };
 

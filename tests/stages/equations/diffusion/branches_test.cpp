@@ -1,6 +1,7 @@
 #include "framework/support/log.hpp"
 #include "stages/mesh/in_memory.hpp"
 #include "tests/support/problems.hpp"
+#include "tests/support/refusal.hpp"
 
 #include <doctest/doctest.h>
 #include <fmt/core.h>
@@ -121,6 +122,7 @@ TEST_CASE("a face finds its cell although the cell's middle lies in front of it"
         prisms_over({{-0.1, -0.1}, {1, -0.1}, {1, 0}, {0, 0}, {0, 1}, {-0.1, 1}}, {{0, 1, 2, 3, 4, 5}}, as_given);
     const std::string problem = "{exact: 'if(x >= 0 and y >= 0, 9*x, x)', boundary: [{where: x == 0, type: neumann}, "
                                 "{type: dirichlet, value: x}]}";
+    const LogRecorder silence;
     const double inflow = given_inflow(simulation("{}", problem).provide(std::move(corner)));
     CHECK(inflow == doctest::Approx(1).epsilon(1e-12));
 }
@@ -161,7 +163,8 @@ TEST_CASE("a branch that is undefined on the face gives its slope from close by,
     const LogRecorder silence;
     CHECK(given_inflow(simulation(eight_cubes, problem("if(x > 0, 2*x + sin(x)/x, 1)"))) ==
           doctest::Approx(-2).epsilon(1e-6));
-    CHECK_THROWS_AS(given_inflow(simulation(eight_cubes, problem("if(x > 0, sqrt(x), 0)"))), InputError);
+    CHECK_REFUSED(given_inflow(simulation(eight_cubes, problem("if(x > 0, sqrt(x), 0)"))), "no finite limit");
+    CHECK_REFUSED(given_inflow(simulation(eight_cubes, problem("if(x > 0, x * log(x), 0)"))), "no finite limit");
 }
 
 } // namespace
