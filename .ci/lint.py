@@ -11,6 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build-lint"
+FROZEN = ROOT / "tests" / "release"
 SOURCE_FOLDERS = [".ci", "benchmarks", "cmake", "configs", "docs", "framework", "stages", "tests"]
 
 Command = list[str | Path]
@@ -18,7 +19,7 @@ Command = list[str | Path]
 
 def files_below(places: list[Path]) -> list[Path]:
     found = {path for place in places for path in [place, *place.rglob("*")] if path.is_file()}
-    return sorted(path for path in found if "CMakeFiles" not in path.parts)
+    return sorted(path for path in found if "CMakeFiles" not in path.parts and FROZEN not in path.parents)
 
 
 def is_shell_script(path: Path) -> bool:

@@ -16,11 +16,11 @@ if(TARGET polyvem_program)
   install(TARGETS polyvem_program EXPORT polyvem-targets)
 endif()
 
-# What a stage may include, and what an embedding program needs.
-install(DIRECTORY framework DESTINATION ${header_folder} FILES_MATCHING PATTERN *.hpp PATTERN cli EXCLUDE)
-install(DIRECTORY stages/components stages/numerics DESTINATION ${header_folder}/stages FILES_MATCHING PATTERN *.hpp)
-install(FILES stages/mesh/in_memory.hpp DESTINATION ${header_folder}/stages/mesh)
-install(FILES polyvem.hpp DESTINATION ${header_folder})
+include(${CMAKE_CURRENT_LIST_DIR}/headers.cmake)
+foreach(header IN LISTS POLYVEM_PUBLIC_HEADERS POLYVEM_FROZEN_HEADERS)
+  get_filename_component(folder ${header} DIRECTORY)
+  install(FILES ${header} DESTINATION ${header_folder}/${folder})
+endforeach()
 
 install(EXPORT polyvem-targets NAMESPACE polyvem:: DESTINATION ${package_folder})
 # Released names keep working, so any later version answers a request for an earlier one.
