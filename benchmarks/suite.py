@@ -72,7 +72,8 @@ def parse(words: list[str]) -> argparse.Namespace:
 def start_record(lab: Lab, command: str) -> Record:
     run = lab.job(generated("hex", 8), repetitions=1).runs[0]
     machine = run["machine"]
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGESIZE") / 1e9
+    memory = machine["memory_bytes"] / 1e9
+    lab.cores = min(lab.cores, machine["cores"])  # The program knows a container's quota.
     return Record(command, f"{machine['cpu']}, {lab.cores} cores, {machine['simd']}, {memory:.0f} GB", run["version"])
 
 

@@ -16,6 +16,11 @@ foreach(plugin tripwire outdated ranks)
 endforeach()
 target_sources(polyvem_test_ranks PRIVATE ${PROJECT_SOURCE_DIR}/docs/plugin-example/cube_root.cpp)
 
+# A program that embeds the library.
+add_executable(polyvem_test_host hosts/main.cpp)
+target_link_libraries(polyvem_test_host PRIVATE polyvem MPI::MPI_CXX)
+polyvem_compiler_settings(polyvem_test_host)
+
 set(test_environment
   POLYVEM_SOURCE=${PROJECT_SOURCE_DIR} POLYVEM_BUILD=${PROJECT_BINARY_DIR} POLYVEM=$<TARGET_FILE:polyvem_program>
   LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp:print_suppressions=0

@@ -2,6 +2,7 @@
 
 #include "framework/cli/command.hpp"
 #include "framework/parallel/loops.hpp"
+#include "framework/parallel/machine.hpp"
 #include "framework/parallel/ranks.hpp"
 #include "framework/pipeline/catalog.hpp"
 #include "framework/pipeline/plugins.hpp"
@@ -12,8 +13,10 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include <algorithm>
+#include <cmath>
 #include <csignal>
 
 namespace polyvem::cli {
@@ -165,16 +168,37 @@ int run_program(std::vector<std::string> words) {
     return call(*command, arguments);
 }
 
+/// Memory can run out where no exception may pass, as inside oneTBB. Finished runs are saved by then.
+void prepare_for_lack_of_memory() {
+    static const std::terminate_handler usual = std::set_terminate([] {
+        try {
+            if (std::current_exception()) {
+                throw;
+            }
+        } catch (const std::bad_alloc&) {
+            std::fputs("error: out of memory\n", stderr);
+            std::_Exit(Failure::run_failed);
+        } catch (...) { // The usual handler describes it.
+        }
+        usual();
+    });
+#ifdef M_ARENA_MAX
+    if (std::isfinite(detail::free_address_space())) {
+        mallopt(M_ARENA_MAX, 1); // Or each thread reserves 64 MB of it.
+    }
+#endif
+}
+
 /// Only the first rank prints. What the others note reaches it with the records of their stages.
 int run_on_all_ranks(const std::vector<std::string>& words) {
-    join_ranks();
     std::optional<LogRecorder> silence;
-    if (!is_first_rank()) {
-        silence.emplace();
-        [[maybe_unused]] const std::FILE* discarded = std::freopen("/dev/null", "w", stdout);
-    }
     int status = 0;
     try {
+        join_ranks();
+        if (!is_first_rank()) {
+            silence.emplace();
+            [[maybe_unused]] const std::FILE* discarded = std::freopen("/dev/null", "w", stdout);
+        }
         together([&] { status = run_program(words); });
     } catch (...) {
         const Failure failure = describe_failure(std::current_exception());
@@ -193,5 +217,6 @@ int run_on_all_ranks(const std::vector<std::string>& words) {
 
 int main(int argc, char** argv) {
     std::signal(SIGXFSZ, SIG_IGN); // A limit on file size is then a failed write like a full disk, not a crash.
+    polyvem::cli::prepare_for_lack_of_memory();
     return polyvem::cli::run_on_all_ranks({argv + 1, argv + argc});
 }

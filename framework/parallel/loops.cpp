@@ -2,7 +2,6 @@
 
 #include "framework/parallel/first_failure.hpp"
 
-#include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
@@ -45,11 +44,6 @@ Offset exclusive_scan(std::span<Offset> values) {
         }
     });
     return starts.back();
-}
-
-void with_threads(int threads, FunctionRef<void()> work) {
-    const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, static_cast<std::size_t>(threads));
-    tbb::task_arena(threads).execute([&] { work(); });
 }
 
 int thread_count() {

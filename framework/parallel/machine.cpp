@@ -78,6 +78,18 @@ std::vector<std::filesystem::path> group_folders(const std::filesystem::path& ro
     return folders;
 }
 
+/// Of a list such as "0-3,8".
+double cores_listed_in(const std::filesystem::path& file) {
+    double cores = 0;
+    for (const std::string& line : lines_in(file)) {
+        for (const std::string& range : split(line, ',')) {
+            const std::optional<double> first = leading_count(range);
+            cores += first ? leading_count(range.substr(range.find('-') + 1)).value_or(*first) - *first + 1 : 0;
+        }
+    }
+    return cores > 0 ? cores : unlimited;
+}
+
 double core_quota(const std::filesystem::path& root) {
     double cores = unlimited;
     const auto limit = [&](std::optional<double> quota, std::optional<double> period) {
@@ -96,6 +108,17 @@ double core_quota(const std::filesystem::path& root) {
     return cores;
 }
 
+double cpuset_size(const std::filesystem::path& root) {
+    double cores = unlimited;
+    for (const std::filesystem::path& folder : group_folders(root, "")) {
+        cores = std::min(cores, cores_listed_in(folder / "cpuset.cpus.effective"));
+    }
+    for (const std::filesystem::path& folder : group_folders(root, "cpuset")) {
+        cores = std::min(cores, cores_listed_in(folder / "cpuset.effective_cpus"));
+    }
+    return cores;
+}
+
 [[noreturn]] void refuse_for_memory(double bytes, std::string_view what, double left, std::string_view why) {
     throw RunError(
         fmt::format("out of memory: {} needs about {}, and {} {}", what, memory_text(bytes), memory_text(left), why));
@@ -104,7 +127,7 @@ double core_quota(const std::filesystem::path& root) {
 } // namespace
 
 GroupLimits group_limits(const std::filesystem::path& root) {
-    GroupLimits limits{.cores = core_quota(root)};
+    GroupLimits limits{.quota = core_quota(root), .cpuset = cpuset_size(root)};
     const auto read = [&](const std::string& controller, const char* most, const char* used, const std::string& sum) {
         for (const std::filesystem::path& folder : group_folders(root, controller)) {
             if (const std::optional<double> limit = count_in(folder / most)) {
@@ -121,12 +144,15 @@ GroupLimits group_limits(const std::filesystem::path& root) {
     return limits;
 }
 
+int total_cores(const std::filesystem::path& root) {
+    const auto online = static_cast<double>(sysconf(_SC_NPROCESSORS_ONLN));
+    return static_cast<int>(std::max(1.0, std::min({online, cpuset_size(root), std::ceil(core_quota(root))})));
+}
+
 int usable_cores(const std::filesystem::path& root) {
-    cpu_set_t bound; // The kernel keeps this within the group's cpuset.
-    const double cores = sched_getaffinity(0, sizeof bound, &bound) == 0
-                             ? CPU_COUNT(&bound)
-                             : static_cast<double>(sysconf(_SC_NPROCESSORS_ONLN));
-    return static_cast<int>(std::max(1.0, std::min(cores, std::ceil(core_quota(root)))));
+    cpu_set_t bound;
+    const int cores = total_cores(root);
+    return sched_getaffinity(0, sizeof bound, &bound) == 0 ? std::min(cores, CPU_COUNT(&bound)) : cores;
 }
 
 double total_memory(const std::filesystem::path& root) {
@@ -152,6 +178,9 @@ double free_address_space() {
 }
 
 std::string memory_text(double bytes) {
+    if (bytes < 1e6) {
+        return fmt::format("{:.0f} kB", std::ceil(bytes / 1e3));
+    }
     return bytes < 1e9 ? fmt::format("{:.0f} MB", bytes / 1e6) : fmt::format("{:.1f} GB", bytes / 1e9);
 }
 

@@ -2,10 +2,11 @@
 
 namespace polyvem {
 
-/// Whether `mpirun` or `srun` started this process.
+/// Whether `mpirun` or `srun` started this process in a way that this MPI can join.
 bool launched_by_mpi();
 
-/// Starts MPI unless it is running, and ends it when the process exits. It needs no `mpirun`.
+/// Starts MPI unless it is running, and ends it when the process exits. It needs no `mpirun`, and any thread may call
+/// it.
 void start_mpi();
 
 } // namespace polyvem

@@ -1,5 +1,7 @@
 #include "framework/parallel/ranks.hpp"
 
+#include "framework/parallel/launcher.hpp"
+#include "framework/parallel/machine.hpp"
 #include "framework/parallel/mpi_session.hpp"
 #include "framework/support/error.hpp"
 #include "framework/support/failure.hpp"
@@ -7,11 +9,11 @@
 #include <fmt/core.h>
 #include <mpi.h>
 #include <sched.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <cmath>
 #include <cstdlib>
 #include <filesystem>
 #include <utility>
@@ -87,13 +89,16 @@ constexpr std::string_view rank_mark = ".rank-";
 } // namespace
 
 void join_ranks() {
-    if (ranks.all != MPI_COMM_NULL || !launched_by_mpi()) {
-        return;
+    if (ranks.all == MPI_COMM_NULL && launched_by_mpi()) {
+        start_mpi();
+        MPI_Comm_dup(MPI_COMM_WORLD, &ranks.all);
+        MPI_Comm_rank(ranks.all, &ranks.rank);
+        MPI_Comm_size(ranks.all, &ranks.count);
     }
-    start_mpi();
-    MPI_Comm_dup(MPI_COMM_WORLD, &ranks.all);
-    MPI_Comm_rank(ranks.all, &ranks.rank);
-    MPI_Comm_size(ranks.all, &ranks.count);
+    // `mpirun -n 1` may stand inside a job of many tasks, whose variables then say nothing of this process.
+    if (ranks.count == 1 && (ranks.all == MPI_COMM_NULL || detail::launched_rank_count() != 1)) {
+        detail::refuse_foreign_launcher();
+    }
 }
 
 void leave_ranks() {
@@ -142,7 +147,7 @@ void wait_for_ranks() {
 
 CoreShare share_cores() {
     if (ranks.all == MPI_COMM_NULL) {
-        return {thread_count(), thread_count(), 0};
+        return {std::min(thread_count(), detail::usable_cores()), thread_count(), 0};
     }
     cpu_set_t bound;
     const bool is_known = sched_getaffinity(0, sizeof bound, &bound) == 0;
@@ -150,24 +155,27 @@ CoreShare share_cores() {
     for (int core = 0; core < CPU_SETSIZE; ++core) {
         mine[core] = (is_known ? CPU_ISSET(core, &bound) : core < thread_count()) ? 1 : 0;
     }
+    const double quota = detail::group_limits().quota;
+    CoreShare share{0, 0, detail::total_cores()};
     const CollectiveCall call(Collective::cores);
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(ranks.all, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     std::array<int, CPU_SETSIZE> users{};
     MPI_Allreduce(mine.data(), users.data(), CPU_SETSIZE, MPI_INT, MPI_SUM, machine);
+    int neighbours = 1;
+    MPI_Comm_size(machine, &neighbours);
     MPI_Comm_free(&machine);
 
-    CoreShare share{0, 0, static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN))};
     double cores = 1e-9; // So that three thirds are not rounded down.
     for (int core = 0; core < CPU_SETSIZE; ++core) {
         cores += mine[core] != 0 ? 1.0 / users[core] : 0;
         share.allowed += mine[core];
         share.unused -= users[core] > 0 ? 1 : 0;
     }
-    if (std::getenv("OMPI_MCA_orte_bound_at_launch") == nullptr) { // Then they belong to other jobs.
+    if (share.unused < 0 || std::getenv("OMPI_MCA_orte_bound_at_launch") == nullptr) { // Or they are other jobs'.
         share.unused = 0;
     }
-    share.threads = std::max(1, static_cast<int>(cores));
+    share.threads = std::max(1, static_cast<int>(std::min(cores, std::ceil(quota) / neighbours)));
     return share;
 }
 

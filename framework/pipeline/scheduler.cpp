@@ -2,7 +2,9 @@
 
 #include "framework/parallel/first_failure.hpp"
 #include "framework/parallel/loops.hpp"
+#include "framework/parallel/mpi_access.hpp"
 #include "framework/parallel/ranks.hpp"
+#include "framework/parallel/threads.hpp"
 
 #include <tbb/flow_graph.h>
 #include <tbb/task_arena.h>
@@ -10,10 +12,12 @@
 #include <deque>
 
 namespace polyvem {
+namespace {
 
-void run_graph(const std::vector<std::vector<std::size_t>>& after, Scheduling scheduling,
+void run_tasks(const std::vector<std::vector<std::size_t>>& after, Scheduling scheduling,
                FunctionRef<void(std::size_t)> task) {
-    if (scheduling == Scheduling::in_order || thread_count() == 1 || rank_count() > 1) {
+    if (scheduling == Scheduling::in_order || thread_count() == 1 || rank_count() > 1 ||
+        !detail::mpi_allows_any_thread()) {
         for (std::size_t index = 0; index < after.size(); ++index) {
             task(index);
         }
@@ -41,6 +45,13 @@ void run_graph(const std::vector<std::vector<std::size_t>>& after, Scheduling sc
     }
     graph.wait_for_all();
     failure.rethrow_if_any();
+}
+
+} // namespace
+
+void run_graph(const std::vector<std::vector<std::size_t>>& after, Scheduling scheduling,
+               FunctionRef<void(std::size_t)> task) {
+    detail::within_core_quota([&] { run_tasks(after, scheduling, task); });
 }
 
 } // namespace polyvem

@@ -1,11 +1,11 @@
 #include "framework/parallel/loops.hpp"
+#include "framework/parallel/machine.hpp"
 #include "framework/parallel/ranks.hpp"
 #include "framework/report/results.hpp"
 #include "framework/support/text.hpp"
 
 #include <hwy/targets.h>
 #include <sys/utsname.h>
-#include <unistd.h>
 
 #include <fstream>
 
@@ -38,8 +38,8 @@ Node describe_machine() {
                       {"simd", vector_instructions()},
                       {"threads", thread_count()},
                       {"ranks", rank_count()},
-                      {"cores", sysconf(_SC_NPROCESSORS_ONLN)},
-                      {"memory_bytes", sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE)},
+                      {"cores", detail::total_cores()},
+                      {"memory_bytes", static_cast<std::int64_t>(detail::total_memory())},
                       {"compiler", __VERSION__}});
 }
 

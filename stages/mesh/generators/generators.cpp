@@ -1,9 +1,9 @@
 #include "stages/mesh/generators/generators.hpp"
 
+#include "framework/parallel/machine.hpp"
 #include "framework/parallel/ranks.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 namespace polyvem {
 
@@ -36,10 +36,10 @@ int GeneratorOptions::cubes_along_edge(int cells_in_cube) const {
 
 void GeneratorOptions::require_memory(const Part& part, std::size_t bytes_per_cell) const {
     const auto needed = static_cast<double>(part.size(cells) * bytes_per_cell);
-    const auto installed = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+    const double installed = detail::total_memory();
     if (installed > 0 && needed > installed) {
-        throw RunError(fmt::format("making {} cells takes about {:.0f} GB, and this machine has {:.0f} GB",
-                                   part.size(cells), needed / 1e9, installed / 1e9));
+        throw RunError(fmt::format("making {} cells takes about {}, and this machine has {}", part.size(cells),
+                                   detail::memory_text(needed), detail::memory_text(installed)));
     }
 }
 

@@ -1,6 +1,7 @@
 #include "stages/numerics/linear/boomeramg.hpp"
 
 #include "framework/parallel/mpi_access.hpp"
+#include "stages/numerics/linear/hypre_memory.hpp"
 #include "stages/numerics/linear/owned_rows.hpp"
 
 #include <HYPRE.h>
@@ -9,7 +10,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <optional>
 #include <utility>
+
+// HYPRE exports this beside the setter, but its public header leaves it out.
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" HYPRE_Int HYPRE_BoomerAMGGetCycleRelaxType(HYPRE_Solver solver, HYPRE_Int* type, HYPRE_Int part);
 
 namespace polyvem {
 namespace {
@@ -51,11 +57,12 @@ const HypreCode& code_of(std::span<const HypreCode> codes, const std::string& na
 /// HYPRE is not thread-safe, and its error flag is global and sticky. So every use holds one of these.
 class HypreAccess {
 public:
-    HypreAccess() {
-        [[maybe_unused]] static const bool started = [] {
-            HYPRE_Init();
-            return true;
-        }();
+    explicit HypreAccess(detail::HypreMemory& memory) {
+        [[maybe_unused]] static const HYPRE_Int started = HYPRE_Init();
+        if (memory.ran_out()) {
+            throw RunError("out of memory in an earlier cycle of BoomerAMG");
+        }
+        memory_.emplace(memory);
         HYPRE_ClearAllErrors();
     }
 
@@ -69,6 +76,7 @@ public:
 
 private:
     detail::MpiAccess access_;
+    std::optional<detail::HypreMemory::InUse> memory_;
 };
 
 MPI_Comm hypre_ranks() {
@@ -125,8 +133,9 @@ void copy_into(HYPRE_IJMatrix target, const OwnedRows& owned, const GlobalNumber
     HYPRE_IJMatrixAssemble(target);
 }
 
+constexpr int symmetric_smoother = 8;
+
 void configure(HYPRE_Solver amg, const AmgOptions& options) {
-    constexpr int symmetric_smoother = 8;
     const HypreCode& smoother = code_of(smoother_codes, options.smoother);
     HYPRE_BoomerAMGSetTol(amg, 0);
     HYPRE_BoomerAMGSetMaxIter(amg, 1);
@@ -138,10 +147,23 @@ void configure(HYPRE_Solver amg, const AmgOptions& options) {
     HYPRE_BoomerAMGSetMaxLevels(amg, options.max_levels);
     HYPRE_BoomerAMGSetKeepTranspose(amg, 1);
     HYPRE_BoomerAMGSetNumSweeps(amg, options.sweeps);
-    // For a last level on which coarsening stalled.
-    HYPRE_BoomerAMGSetRelaxType(amg, symmetric_smoother);
+    // For a last level on which coarsening stalled, and for the only one.
+    const bool is_alone = options.max_levels == 1 && smoother.down == smoother.up;
+    HYPRE_BoomerAMGSetRelaxType(amg, is_alone ? smoother.down : symmetric_smoother);
     HYPRE_BoomerAMGSetCycleRelaxType(amg, smoother.down, 1);
     HYPRE_BoomerAMGSetCycleRelaxType(amg, smoother.up, 2);
+}
+
+/// On a last level that is too large for elimination, the set-up puts the smoother of the way down, which no transpose
+/// follows there. Gauss-Seidel in one direction and in both need the same data, so one can take the other's place.
+void make_last_level_symmetric(HYPRE_Solver amg, const AmgOptions& options) {
+    constexpr int last_level = 3;
+    const HypreCode& smoother = code_of(smoother_codes, options.smoother);
+    HYPRE_Int chosen = 0;
+    HYPRE_BoomerAMGGetCycleRelaxType(amg, &chosen, last_level);
+    if (chosen == smoother.down && smoother.down != smoother.up) {
+        HYPRE_BoomerAMGSetCycleRelaxType(amg, symmetric_smoother, last_level);
+    }
 }
 
 HYPRE_ParVector make_vector(HYPRE_IJVector& vector, HYPRE_BigInt first, HYPRE_BigInt last) {
@@ -182,6 +204,7 @@ void require_hypre_can_count(std::int64_t unknowns, std::uint64_t entries_of_a_r
 }
 
 struct BoomerAmg::Hypre {
+    detail::HypreMemory memory;
     HYPRE_IJMatrix ij_matrix = nullptr;
     HYPRE_IJVector ij_in = nullptr;
     HYPRE_IJVector ij_out = nullptr;
@@ -192,7 +215,10 @@ struct BoomerAmg::Hypre {
     Array<double> owned_values;
 
     ~Hypre() {
-        const HypreAccess access;
+        if (ij_matrix == nullptr || memory.ran_out() || detail::mpi_has_ended()) {
+            return;
+        }
+        const HypreAccess access(memory);
         if (amg != nullptr) {
             HYPRE_BoomerAMGDestroy(amg);
         }
@@ -206,11 +232,12 @@ BoomerAmg::BoomerAmg(const SparseMatrix& matrix, const DofMask& fixed, const Sha
                      const AmgOptions& options, std::vector<GlobalEntry> far_entries)
     : fixed_(fixed), sharing_(sharing), hypre_(std::make_unique<Hypre>()) {
     take_matrix(matrix, std::move(far_entries));
-    const HypreAccess access;
+    const HypreAccess access(hypre_->memory);
     HYPRE_BoomerAMGCreate(&hypre_->amg);
     configure(hypre_->amg, options);
     wait_for_ranks();
     HYPRE_BoomerAMGSetup(hypre_->amg, hypre_->matrix, hypre_->in, hypre_->out);
+    make_last_level_symmetric(hypre_->amg, options);
     HypreAccess::check("the set-up of BoomerAMG");
 }
 
@@ -223,7 +250,7 @@ void BoomerAmg::take_matrix(const SparseMatrix& matrix, std::vector<GlobalEntry>
     const auto first = static_cast<HYPRE_BigInt>(numbers.first);
     const auto last = first + static_cast<HYPRE_BigInt>(numbers.owned) - 1;
 
-    const HypreAccess access;
+    const HypreAccess access(hypre_->memory);
     wait_for_ranks();
     HYPRE_IJMatrixCreate(hypre_ranks(), first, last, first, last, &hypre_->ij_matrix);
     HYPRE_IJMatrixSetObjectType(hypre_->ij_matrix, HYPRE_PARCSR);
@@ -239,7 +266,7 @@ void BoomerAmg::take_matrix(const SparseMatrix& matrix, std::vector<GlobalEntry>
 }
 
 void BoomerAmg::cycle(const double* in, double* out, std::size_t size) const {
-    const HypreAccess access;
+    const HypreAccess access(hypre_->memory);
     HYPRE_IJVectorSetValues(hypre_->ij_in, static_cast<HYPRE_Int>(size), nullptr, in);
     HYPRE_ParVectorSetConstantValues(hypre_->out, 0);
     wait_for_ranks();

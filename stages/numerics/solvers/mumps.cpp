@@ -53,35 +53,63 @@ bool is_one_of(int status, std::initializer_list<int> statuses) {
     return std::ranges::find(statuses, status) != statuses.end();
 }
 
-/// OpenBLAS maps a buffer at its first large call, and tries for ever if that fails. So it gets it here.
-void give_openblas_its_buffer(void* library) {
-    using Trsm = void(const char*, const char*, const char*, const char*, const int*, const int*, const double*,
-                      const double*, const int*, double*, const int*);
-    if (dlsym(library, "openblas_get_config") != nullptr) {
-        detail::require_address_space(140e6, "OpenBLAS");
+/// Loads MUMPS, and with it the system's BLAS.
+class MumpsLibrary {
+public:
+    static const MumpsLibrary& instance() {
+        static const MumpsLibrary library;
+        return library;
+    }
+
+    /// An OpenBLAS with threads of its own would heed no limit on cores, and its results depend on their number.
+    void call(DMUMPS_STRUC_C& state) const {
+        const int threads = get_blas_threads_ != nullptr ? get_blas_threads_() : 1;
+        if (threads > 1) {
+            set_blas_threads_(1);
+        }
+        entry_(&state);
+        if (threads > 1) {
+            set_blas_threads_(threads);
+        }
+    }
+
+private:
+    MumpsLibrary() {
+        detail::require_address_space(16e6, "loading MUMPS");
+        handle_ = dlopen(POLYVEM_MUMPS_LIBRARY, RTLD_LAZY);
+        if (handle_ == nullptr || !find("dmumps_c", entry_)) {
+            throw RunError(fmt::format("the direct solver MUMPS cannot be loaded: {}", dlerror()));
+        }
+        if (find("openblas_set_num_threads", set_blas_threads_) &&
+            find("openblas_get_num_threads", get_blas_threads_)) {
+            give_openblas_its_buffer();
+        }
+    }
+
+    template <class Function>
+    bool find(const char* name, Function*& function) const {
+        function = reinterpret_cast<Function*>(dlsym(handle_, name));
+        return function != nullptr;
+    }
+
+    /// It maps 128 MB at its first call that needs room, and tries for ever if that fails.
+    void give_openblas_its_buffer() const {
+        detail::require_address_space(140e6, "OpenBLAS, for the direct solver,");
+        void (*trsm)(const char*, const char*, const char*, const char*, const int*, const int*, const double*,
+                     const double*, const int*, double*, const int*) = nullptr;
         const int size = 1;
         const double one = 1;
         double value = 1;
-        reinterpret_cast<Trsm*>(dlsym(library, "dtrsm_"))("L", "L", "N", "N", &size, &size, &one, &one, &size, &value,
-                                                          &size);
+        if (find("dtrsm_", trsm)) {
+            trsm("L", "L", "N", "N", &size, &size, &one, &one, &size, &value, &size);
+        }
     }
-}
 
-decltype(&dmumps_c) load_mumps() {
-    detail::require_address_space(64e6, "loading MUMPS");
-    void* library = dlopen(POLYVEM_MUMPS_LIBRARY, RTLD_LAZY);
-    void* entry = library != nullptr ? dlsym(library, "dmumps_c") : nullptr;
-    if (entry == nullptr) {
-        throw RunError(fmt::format("the direct solver MUMPS cannot be loaded: {}", dlerror()));
-    }
-    give_openblas_its_buffer(library);
-    return reinterpret_cast<decltype(&dmumps_c)>(entry);
-}
-
-decltype(&dmumps_c) mumps_entry() {
-    static const auto entry = load_mumps();
-    return entry;
-}
+    void* handle_ = nullptr;
+    decltype(&dmumps_c) entry_ = nullptr;
+    int (*get_blas_threads_)() = nullptr;
+    void (*set_blas_threads_)(int) = nullptr;
+};
 
 [[noreturn]] void refuse_singular(std::int64_t size) {
     throw RunError(
@@ -159,7 +187,7 @@ struct Mumps::Instance {
         {
             const detail::MpiAccess access;
             state.comm_fortran = MPI_Comm_c2f(is_collective ? MPI_COMM_WORLD : MPI_COMM_SELF);
-            mumps_entry();
+            MumpsLibrary::instance(); // Here a failure still reaches the other ranks.
         }
         state.par = 1;
         state.sym = kind == Kind::general ? 0 : (kind == Kind::definite ? 1 : 2);
@@ -177,7 +205,7 @@ struct Mumps::Instance {
     void call(MumpsJob job) {
         const detail::MpiAccess access;
         state.job = static_cast<int>(job);
-        mumps_entry()(&state);
+        MumpsLibrary::instance().call(state);
     }
 
     int run(MumpsJob job) {
@@ -229,7 +257,7 @@ Mumps::Mumps(Triplets matrix, Ranks ranks) : matrix_(std::move(matrix)), ranks_(
 
 void Mumps::End::operator()(Instance* instance) const {
     // Ending is collective too, and an exception may be this rank's alone: then the memory is given up for lost.
-    if (!instance->is_collective || std::uncaught_exceptions() == 0) {
+    if (!detail::mpi_has_ended() && (!instance->is_collective || std::uncaught_exceptions() == 0)) {
         instance->call(MumpsJob::end);
     }
     std::default_delete<Instance>()(instance);

@@ -13,9 +13,9 @@ namespace {
 using solvers::Kind;
 using test::GridSystem;
 
-std::string refusal_to_factorize(const GridSystem& system, Kind kind) {
+std::string refusal_to_factorize(const GridSystem& system, Kind kind, solvers::Factors::Spread spread = {}) {
     try {
-        const solvers::Factors factors(system.matrix, system.fixed, system.sharing, kind);
+        const solvers::Factors factors(system.matrix, system.fixed, system.sharing, kind, spread);
     } catch (const RunError& refusal) {
         return refusal.what();
     }
@@ -59,16 +59,34 @@ TEST_CASE("factors pivot past a diagonal of zeros, for which they need more room
     }
 }
 
-TEST_CASE("factors of many small blocks have the same bits on any number of threads") {
-    const GridSystem lines({.side = 24, .across = 0});
-    DofVector first;
-    for (const int threads : {1, 3}) {
-        with_threads(threads, [&] {
-            GridSystem::Outcome outcome = lines.check(Kind::definite);
-            CHECK(outcome.error < 1e-12);
-            CHECK((first.empty() || std::ranges::equal(first, outcome.solution)));
-            first = std::move(outcome.solution);
-        });
+TEST_CASE("factors that all ranks help with solve, count and refuse alike") {
+    constexpr auto always = solvers::Factors::Spread::always;
+    for (const int side : {3, 16}) {
+        const GridSystem definite({.side = side});
+        const GridSystem shifted({.side = side, .shift = side == 3 ? 7 : 2.1});
+        const GridSystem floating({.side = side, .is_held = false});
+        for (const Kind kind : {Kind::definite, Kind::symmetric, Kind::general}) {
+            CHECK(definite.check(kind, always).error < 1e-12);
+            const GridSystem::Outcome outcome = shifted.check(kind, always);
+            CHECK(outcome.error < 1e-8);
+            CHECK(outcome.negative_pivots == (kind == Kind::general ? 0 : shifted.negative_eigenvalues()));
+            CHECK(refusal_to_factorize(floating, kind, always).find("singular") != std::string::npos);
+        }
+    }
+}
+
+TEST_CASE("factors of one block and of many have the same bits each time, on any number of threads") {
+    for (const double across : {0, 1}) {
+        const GridSystem grid({.side = 20, .across = across});
+        DofVector first;
+        for (const int threads : {1, 3}) {
+            with_threads(threads, [&] {
+                GridSystem::Outcome outcome = grid.check(Kind::definite);
+                CHECK(outcome.error < 1e-12);
+                CHECK((first.empty() || std::ranges::equal(first, outcome.solution)));
+                first = std::move(outcome.solution);
+            });
+        }
     }
 }
 
