@@ -3,6 +3,7 @@
 // All that a plugin or an embedding program usually needs.
 
 #include "framework/parallel/ranks.hpp"
+#include "framework/pipeline/rules.hpp"
 #include "framework/pipeline/simulation.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/conditions.hpp"

@@ -17,8 +17,10 @@ set(POLYVEM_PUBLIC_HEADERS
   framework/parallel/ranks.hpp
   framework/parallel/sharing.hpp
   framework/pipeline/configured_stage.hpp
+  framework/pipeline/inspection.hpp
   framework/pipeline/plugins.hpp
   framework/pipeline/registry.hpp
+  framework/pipeline/rules.hpp
   framework/pipeline/run_context.hpp
   framework/pipeline/simulation.hpp
   framework/pipeline/stage.hpp

@@ -68,7 +68,7 @@ public:
         if (!failures_.contains(name)) {
             try {
                 if (!prepared_.contains(name)) {
-                    prepared_.emplace(name, trial_.prepare(implementation));
+                    prepared_.emplace(name, checked_once(trial_.prepare(implementation)));
                 }
                 const LogRecorder quiet;
                 with_threads(threads, [&] { time_loop(state, name, threads); });
@@ -97,6 +97,16 @@ private:
             seconds += next_seconds;
         }
     };
+
+    /// The checks of a plugin's work are not part of its time.
+    ConfiguredStage checked_once(ConfiguredStage stage) const {
+        if (stage.checked) {
+            World outputs;
+            stage.run(trial_.inputs(), outputs);
+            stage.checked = false;
+        }
+        return stage;
+    }
 
     void time_loop(benchmark::State& state, const std::string& name, int threads) {
         const ConfiguredStage& stage = prepared_.at(name);

@@ -1,6 +1,7 @@
 #include "framework/parallel/loops.hpp"
 
 #include "framework/parallel/first_failure.hpp"
+#include "framework/support/running_stage.hpp"
 
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
@@ -20,7 +21,9 @@ void for_each_block(std::size_t count, std::size_t block, FunctionRef<void(std::
         return;
     }
     FirstFailure failure;
+    const detail::RunningStage* stage = detail::running_stage();
     const auto run_block = [&](std::size_t index) {
+        const detail::WorkingFor working(stage);
         failure.run(index, [&] { body(index * block, std::min(count, (index + 1) * block)); });
     };
     // A loop always runs to its end, whatever is cancelled around it. And a thread that waits for it does not take up

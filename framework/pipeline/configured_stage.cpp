@@ -2,8 +2,11 @@
 
 #include "framework/config/yaml.hpp"
 #include "framework/pipeline/catalog.hpp"
+#include "framework/pipeline/checks.hpp"
 #include "framework/pipeline/newer_names.hpp"
 #include "framework/pipeline/run_context.hpp"
+#include "framework/support/failure.hpp"
+#include "framework/support/running_stage.hpp"
 
 #include <fmt/core.h>
 
@@ -132,7 +135,20 @@ std::optional<Choice> ConfiguredStage::run(const World& inputs, World& outputs,
         }
     }
     World written;
-    std::optional<Choice> choice = call_implementation(*this, visible, written, preparation);
+    detail::RunningStage running(detail::stage_label(*this));
+    running.marks_unset = checked;
+    std::optional<Choice> choice;
+    try {
+        choice = call_implementation(*this, visible, written, preparation);
+    } catch (...) {
+        if (!implementation->built_in || !detail::is_own_error(std::current_exception())) {
+            running.take_blame(std::current_exception());
+        }
+        throw;
+    }
+    if (checked) {
+        detail::check_written(*this, written, visible);
+    }
     for (const std::string& name : written.names()) {
         AnyComponent component = *written.find(name);
         component.origin = swapped ? AnyComponent::Origin::swapped_stage : AnyComponent::Origin::usual_stage;

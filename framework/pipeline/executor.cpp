@@ -3,6 +3,7 @@
 #include "framework/parallel/per_thread.hpp"
 #include "framework/parallel/ranks.hpp"
 #include "framework/pipeline/across_ranks.hpp"
+#include "framework/pipeline/checks.hpp"
 #include "framework/pipeline/profile.hpp"
 #include "framework/pipeline/swaps.hpp"
 #include "framework/support/log.hpp"
@@ -60,6 +61,13 @@ public:
         for (auto& [fingerprint, work] : store_) {
             work.record.reused = true;
         }
+        for (const std::string& name : pipeline_.given.names()) {
+            const AnyComponent& given = *pipeline_.given.find(name);
+            if (given.origin == AnyComponent::Origin::provided && detail::has_rules(*given.type)) {
+                unchecked_.insert(name);
+            }
+        }
+        any_provided_ = !unchecked_.empty();
     }
 
     void run() {
@@ -127,7 +135,8 @@ private:
                                 pipeline_.given.find(name) == nullptr;
                      });
             if (due[i]) {
-                wanted.insert(step.reads.begin(), step.reads.end());
+                const std::vector<std::string> needs = step.needs();
+                wanted.insert(needs.begin(), needs.end());
             }
         }
         return due;
@@ -136,7 +145,7 @@ private:
     void count_readers(const std::vector<bool>& due) {
         readers_.clear();
         for (std::size_t i = 0; i < due.size(); ++i) {
-            for (const std::string& component : plan_.steps[i].reads) {
+            for (const std::string& component : plan_.steps[i].needs()) {
                 readers_[component] += due[i] ? 1 : 0;
             }
         }
@@ -166,7 +175,7 @@ private:
     World inputs_of(const Step& step) {
         const std::scoped_lock lock(mutex_);
         World inputs;
-        for (const std::string& name : step.reads) {
+        for (const std::string& name : step.needs()) {
             const AnyComponent* component = pipeline_.given.find(name);
             for (auto work = store_.begin(); component == nullptr && work != store_.end(); ++work) {
                 component = work->second.components.find(name);
@@ -176,6 +185,14 @@ private:
             }
         }
         return inputs;
+    }
+
+    /// The first reader checks, and the others wait for it.
+    void check_provided(const World& inputs) {
+        if (any_provided_) {
+            const std::scoped_lock lock(checking_);
+            together([&] { detail::check_provided(unchecked_, inputs); });
+        }
     }
 
     void run_steps(const std::vector<bool>& wanted) {
@@ -208,7 +225,9 @@ private:
         work.preparation = prepared ? take_preparation(*prepared) : nullptr;
         std::optional<Choice> choice;
         try {
-            choice = run_and_measure(stage, inputs_of(step), work, prepared && is_kept(*prepared));
+            const World inputs = inputs_of(step);
+            check_provided(inputs);
+            choice = run_and_measure(stage, inputs, work, prepared && is_kept(*prepared));
         } catch (...) {
             merge_across_ranks(work.record);
             const std::scoped_lock lock(mutex_);
@@ -232,7 +251,7 @@ private:
             work.components.erase(name);
         }
         store_[prints_.of(step.stage.stage())] = std::move(work);
-        for (const std::string& component : step.reads) {
+        for (const std::string& component : step.needs()) {
             --readers_[component];
         }
         release_unwanted();
@@ -283,6 +302,10 @@ private:
     std::mutex mutex_;                   ///< For the store and the two below, while stages run.
     std::map<std::string, int> readers_; ///< By component, the steps that have yet to read it.
     std::map<std::string, StageRecord> failed_;
+
+    bool any_provided_ = false;
+    std::mutex checking_;
+    std::set<std::string> unchecked_; ///< Provided components that have rules.
 };
 
 } // namespace

@@ -3,7 +3,9 @@
 #include "framework/config/tree.hpp"
 #include "framework/config/yaml.hpp"
 #include "framework/pipeline/catalog.hpp"
+#include "framework/pipeline/checks.hpp"
 #include "framework/pipeline/plugins.hpp"
+#include "framework/pipeline/run_context.hpp"
 #include "framework/pipeline/stage_keys.hpp"
 #include "framework/pipeline/stage_section.hpp"
 #include "framework/pipeline/swaps.hpp"
@@ -157,6 +159,32 @@ void leave_out(Pipeline& pipeline, const StageSection& section, const std::strin
     }
 }
 
+/// A parameter's `const` decides whether it is read or written, so a wrong one compiles.
+void check_consts(const Pipeline& pipeline, const ConfiguredStage& stage, const Registry& registry) {
+    const std::vector<const Implementation*> siblings = list_implementations(registry, stage.stage());
+    const std::vector<std::string> writes = stage.writes();
+    for (const std::string& component : writes) {
+        if (pipeline.given.find(component) != nullptr || component == RunContext::component_name) {
+            throw InputError(stage.where, fmt::format("{} would write '{}', which comes from the config; 'const' is "
+                                                      "missing from that parameter",
+                                                      detail::stage_label(stage), component));
+        }
+    }
+    for (const std::string& component : accessed(*stage.implementation, Access::Mode::read)) {
+        const auto writes_it = [&](const Implementation* entry) {
+            const std::vector<std::string> names = accessed(*entry, Access::Mode::write);
+            return std::count(names.begin(), names.end(), component) > 0;
+        };
+        const bool has_writer = std::any_of(pipeline.stages.begin(), pipeline.stages.end(),
+                                            [&](const auto& other) { return writes_it(other.implementation); });
+        if (!has_writer && std::any_of(siblings.begin(), siblings.end(), writes_it)) {
+            throw InputError(stage.where, fmt::format("{} only reads '{}', which is this stage's to write; that "
+                                                      "parameter must not be 'const'",
+                                                      detail::stage_label(stage), component));
+        }
+    }
+}
+
 /// Adds the stage unless it is left out, and returns its part of the resolved config.
 Node add_stage(Pipeline& pipeline, const StageDeclaration& declared, const Node& config, const Node& settings,
                const Registry& registry) {
@@ -241,6 +269,11 @@ Pipeline configure_pipeline(const Experiment& experiment, std::size_t run) {
             later.at("pipeline").at(stage.name) = resolved;
         } else if (resolved.is_map()) {
             merge((stage.section == "output" ? later : pipeline.config).at(stage.section), resolved);
+        }
+    }
+    for (const ConfiguredStage& stage : pipeline.stages) {
+        if (stage.role != ConfiguredStage::Role::reserve && !stage.implementation->built_in) {
+            check_consts(pipeline, stage, registry);
         }
     }
     detail::settle_swaps(pipeline, config, settings, registry);

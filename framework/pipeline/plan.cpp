@@ -1,12 +1,16 @@
 #include "framework/pipeline/plan.hpp"
 
+#include "framework/pipeline/catalog.hpp"
+#include "framework/pipeline/checks.hpp"
 #include "framework/pipeline/run_context.hpp"
 #include "framework/support/text.hpp"
+#include "framework/trial/conventions.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <functional>
+#include <iterator>
 #include <map>
 #include <set>
 
@@ -69,6 +73,18 @@ public:
                                                          std::mem_fn(&ConfiguredStage::swapped)));
     }
 
+    /// Once the targets are in: gives each step what its checks read, as far as that can be had before it.
+    void add_checks() {
+        std::set<const ConfiguredStage*> done;
+        while (done.size() < found_.size()) {
+            const auto next = std::find_if(found_.begin(), found_.end(),
+                                           [&](const auto& entry) { return !done.contains(entry.first); });
+            const ConfiguredStage* stage = next->first;
+            done.insert(stage);
+            add_checks_of(*stage);
+        }
+    }
+
     Plan sorted() const {
         Plan plan;
         std::map<const ConfiguredStage*, std::size_t> numbers;
@@ -127,12 +143,74 @@ private:
         }
     }
 
+    bool depends_on(const ConfiguredStage* later, const ConfiguredStage* earlier) const {
+        std::set<const ConfiguredStage*> seen{later};
+        for (std::vector open{later}; !open.empty();) {
+            const ConfiguredStage* stage = open.back();
+            open.pop_back();
+            std::copy_if(found_.at(stage).after.begin(), found_.at(stage).after.end(), std::back_inserter(open),
+                         [&](const ConfiguredStage* next) { return seen.insert(next).second; });
+        }
+        return seen.contains(earlier);
+    }
+
+    void add_for_checks(const ConfiguredStage& stage, const std::string& component) {
+        const std::vector<std::string> needs = found_.at(&stage).step.needs();
+        if (!is_there(component) || std::count(needs.begin(), needs.end(), component) > 0) {
+            return;
+        }
+        const auto before = found_;
+        try {
+            if (const ConfiguredStage* writer = require(component, &stage)) {
+                if (depends_on(writer, &stage)) {
+                    return;
+                }
+                found_.at(&stage).after.insert(writer);
+            }
+            found_.at(&stage).step.for_checks.push_back(component);
+        } catch (const InputError&) { // A check is no reason to refuse a pipeline that has all that it needs.
+            found_ = before;
+            trail_.clear();
+        }
+    }
+
+    void add_checks_of(const ConfiguredStage& stage) {
+        std::vector<detail::Use> reads = detail::reads_of_checks(stage);
+        for (const std::string& component : found_.at(&stage).step.reads) {
+            const AnyComponent* given = pipeline_.given.find(component);
+            if (given != nullptr && given->origin == AnyComponent::Origin::provided) {
+                const std::vector<detail::Use> more = detail::reads_of_rules(*given->type);
+                reads.insert(reads.end(), more.begin(), more.end());
+            }
+        }
+        for (const detail::Use& use : reads) {
+            add_for_checks(stage, std::string(use.access.component->name));
+        }
+        found_.at(&stage).step.rule_reads = reads;
+        if (reads.empty() && !stage.checked) {
+            return;
+        }
+        for (const std::string& component : conventions().naming_components) { // No stage runs for these alone.
+            if (pipeline_.given.find(component) != nullptr ||
+                (writers_.contains(component) && depends_on(&stage, writers_.at(component).front()))) {
+                add_for_checks(stage, component);
+            }
+        }
+    }
+
     static void check_one_writer(const std::string& component, const std::vector<const ConfiguredStage*>& stages) {
         if (stages.size() > 1) {
+            std::string advice;
+            for (const ConfiguredStage* stage : {stages[0], stages[1]}) {
+                if (!stage->implementation->built_in) {
+                    advice += fmt::format("if {} only reads it, 'const' is missing from that parameter; otherwise, ",
+                                          detail::stage_label(*stage));
+                }
+            }
             throw InputError(stages[1]->where,
-                             fmt::format("the stages '{}' and '{}' both write '{}'; under 'pipeline', name one and set "
-                                         "the other to false",
-                                         stages[0]->stage(), stages[1]->stage(), component));
+                             fmt::format("the stages '{}' and '{}' both write '{}'; {}under 'pipeline', name one and "
+                                         "set the other to false",
+                                         stages[0]->stage(), stages[1]->stage(), component, advice));
         }
     }
 
@@ -156,7 +234,13 @@ private:
         }
         std::sort(known.begin(), known.end());
         const auto absent = pipeline_.absent_writers.find(component);
-        const std::string why = absent != pipeline_.absent_writers.end() ? absent->second : suggest(component, known);
+        std::string why = absent != pipeline_.absent_writers.end() ? absent->second : suggest(component, known);
+        if (reader != nullptr && !reader->implementation->built_in && absent == pipeline_.absent_writers.end()) {
+            const std::vector<std::string> by_type = accessed(*reader->implementation, Access::Mode::read);
+            if (std::count(by_type.begin(), by_type.end(), component) > 0) {
+                why = "if it is to write it, that parameter must not be 'const'; otherwise, " + why;
+            }
+        }
         if (reader == nullptr) {
             throw InputError(fmt::format("no stage writes '{}'; {}", component, why));
         }
@@ -172,6 +256,12 @@ private:
 };
 
 } // namespace
+
+std::vector<std::string> Step::needs() const {
+    std::vector<std::string> all = reads;
+    all.insert(all.end(), for_checks.begin(), for_checks.end());
+    return all;
+}
 
 const Step* Plan::find(std::string_view stage) const {
     const auto found =
@@ -225,6 +315,7 @@ Plan make_plan(const Pipeline& pipeline, const Targets& targets) {
             planner.require(component, nullptr);
         }
     }
+    planner.add_checks();
     return planner.sorted();
 }
 

@@ -14,6 +14,12 @@ struct Step {
     std::vector<std::string> reads;
     std::vector<std::string> writes;
     std::vector<std::size_t> after; ///< The steps that write what it reads, rising.
+    /// What is read only to check what it writes, or what it reads that was provided. These count for `after`.
+    std::vector<detail::Use> rule_reads;
+    std::vector<std::string> for_checks; ///< Those of them that are there, and what names entities; none is in `reads`.
+
+    /// `reads`, then `for_checks`.
+    std::vector<std::string> needs() const;
 };
 
 /// The graph of the work. Every step comes after those that it depends on, and otherwise in the order of listings.

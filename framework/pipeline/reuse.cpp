@@ -62,13 +62,43 @@ std::optional<std::string> part_read(const Mentions& mentions, const std::string
 std::string describe_reads(const Step& step, const Mentions& mentions,
                            const std::map<std::string, std::size_t>& sources) {
     std::string text;
-    for (const std::string& component : std::set(step.reads.begin(), step.reads.end())) {
+    const std::vector<std::string> needs = step.needs();
+    for (const std::string& component : std::set(needs.begin(), needs.end())) {
         if (const std::optional<std::string> part = part_read(mentions, component)) {
             const std::string source = sources.contains(component + *part) ? component + *part : component;
             text += fmt::format(" {}={}", source, sources.at(source));
         }
     }
     return text;
+}
+
+/// From the products that `prepare` reads, back through the plan.
+void mark_feeders(PlanPrints& prints, std::set<Fingerprint> feeders) {
+    for (auto step = prints.steps.rbegin(); step != prints.steps.rend(); ++step) {
+        step->feeds_preparation = feeders.contains(step->fingerprint);
+        for (const Product& product : step->reads) {
+            if (step->feeds_preparation) {
+                feeders.insert(product.first);
+            }
+        }
+    }
+}
+
+/// What runs are sorted by: the work up to the preparations, and then all of it.
+std::pair<std::vector<Fingerprint>, std::vector<Fingerprint>> sorting_key(const PlanPrints& run,
+                                                                          const std::set<std::string>& early_stages) {
+    std::vector<Fingerprint> early;
+    std::vector<Fingerprint> all;
+    for (const PlanPrints::StepPrint& step : run.steps) {
+        all.push_back(step.fingerprint);
+        for (const auto& [use, fingerprint] : step.preparations) {
+            early.push_back(fingerprint);
+        }
+        if (step.preparations.empty() && early_stages.contains(step.stage)) {
+            early.push_back(step.fingerprint);
+        }
+    }
+    return {early, all};
 }
 
 } // namespace
@@ -113,9 +143,10 @@ PlanPrints Fingerprinter::take(const Pipeline& pipeline, const Plan& plan) {
         sources.try_emplace(name, number_of("setting " + text));
     }
     PlanPrints prints;
+    std::set<Fingerprint> feeders;
     for (const Step& step : plan.steps) {
         PlanPrints::StepPrint& print = prints.steps.emplace_back(PlanPrints::StepPrint{step.stage.stage()});
-        Mentions of_all;
+        Mentions of_all{step.rule_reads}; // What passed its checks on one mesh or order may fail on another.
         const auto add = [&](const ConfiguredStage& member) {
             of_all.add(member, false);
             if (member.implementation->prepare != nullptr) {
@@ -123,13 +154,18 @@ PlanPrints Fingerprinter::take(const Pipeline& pipeline, const Plan& plan) {
                 of_prepare.add(member, true);
                 print.preparations[member.use()] =
                     number_of("prepare " + describe_work(member) + describe_reads(step, of_prepare, sources));
+                for (const std::string& component : step.reads) {
+                    if (part_read(of_prepare, component)) {
+                        feeders.insert(sources.at(component));
+                    }
+                }
             }
         };
         add(step.stage);
         std::for_each(step.stage.candidates.begin(), step.stage.candidates.end(), add);
         print.fingerprint = number_of((step.stage.swapped ? "swapped " : "") + describe_work(step.stage) +
                                       describe_reads(step, of_all, sources));
-        for (const std::string& component : step.reads) {
+        for (const std::string& component : step.needs()) {
             if (pipeline.given.find(component) == nullptr) {
                 print.reads.emplace_back(sources.at(component), component);
             }
@@ -138,18 +174,29 @@ PlanPrints Fingerprinter::take(const Pipeline& pipeline, const Plan& plan) {
             sources.try_emplace(component, print.fingerprint);
         }
     }
+    mark_feeders(prints, std::move(feeders));
     return prints;
 }
 
 std::vector<std::size_t> order_for_reuse(const std::vector<PlanPrints>& runs) {
     std::vector<std::size_t> order(runs.size());
     std::iota(order.begin(), order.end(), 0);
+    std::set<std::string> early_stages;
+    for (const PlanPrints& run : runs) {
+        for (const PlanPrints::StepPrint& step : run.steps) {
+            if (step.feeds_preparation || !step.preparations.empty()) {
+                early_stages.insert(step.stage);
+            }
+        }
+    }
+    std::vector<std::pair<std::vector<Fingerprint>, std::vector<Fingerprint>>> keys;
+    keys.reserve(runs.size());
+    for (const PlanPrints& run : runs) {
+        keys.push_back(sorting_key(run, early_stages));
+    }
     // Fingerprints count up as they first appear, so a sweep that is already in a good order stays in it.
-    std::stable_sort(order.begin(), order.end(), [&](std::size_t one, std::size_t other) {
-        return std::lexicographical_compare(runs[one].steps.begin(), runs[one].steps.end(), runs[other].steps.begin(),
-                                            runs[other].steps.end(),
-                                            [](const auto& a, const auto& b) { return a.fingerprint < b.fingerprint; });
-    });
+    std::stable_sort(order.begin(), order.end(),
+                     [&](std::size_t one, std::size_t other) { return keys[one] < keys[other]; });
     return order;
 }
 

@@ -25,6 +25,7 @@ struct PlanPrints {
         std::vector<Product> reads; ///< Without those that are given.
         /// Of `prepare`, by the name of the implementation or candidate that has one.
         std::map<std::string, Fingerprint> preparations;
+        bool feeds_preparation = false; ///< A `prepare` depends on it.
     };
 
     std::vector<StepPrint> steps;
@@ -48,7 +49,8 @@ private:
     std::size_t plans_ = 0;
 };
 
-/// An order for the runs in which those that share their early stages follow each other.
+/// An order for the runs in which those that share their early stages follow each other. What goes into a
+/// preparation counts as earlier than all else.
 std::vector<std::size_t> order_for_reuse(const std::vector<PlanPrints>& runs);
 
 /// For each place in `order`, the products that the runs after it will read and need not make again. Nothing is held

@@ -2,10 +2,13 @@
 
 #include "framework/config/yaml.hpp"
 #include "framework/pipeline/catalog.hpp"
+#include "framework/pipeline/checks.hpp"
 #include "framework/pipeline/executor.hpp"
 #include "framework/pipeline/run_context.hpp"
 #include "framework/pipeline/stage_section.hpp"
+#include "framework/support/failure.hpp"
 #include "framework/support/log.hpp"
+#include "framework/support/running_stage.hpp"
 
 #include <fmt/core.h>
 
@@ -24,6 +27,10 @@ World execute_once(const Pipeline& pipeline, const Targets& targets) {
     WorkStore store;
     Execution execution = execute(pipeline, targets, prints, store, {});
     if (execution.failure) {
+        // The caller gets the exception as it was thrown, and so without the name of the stage.
+        if (!detail::is_own_error(execution.failure) && !detail::blamed_for(execution.failure).empty()) {
+            warn(describe_failure(execution.failure).message);
+        }
         std::rethrow_exception(execution.failure);
     }
     return std::move(execution.world);
@@ -46,6 +53,9 @@ void add_inputs(Targets& targets, const ConfiguredStage& stage) {
     }
     for (const std::string& component : stage.swapped_reads()) {
         targets.swapped_components.push_back(component);
+    }
+    for (const detail::Use& use : detail::reads_of_checks(stage)) {
+        targets.optional_components.emplace_back(use.access.component->name);
     }
     for (const ConfiguredStage& candidate : stage.candidates) {
         add_inputs(targets, candidate);

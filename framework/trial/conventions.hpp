@@ -2,9 +2,12 @@
 
 #include "framework/pipeline/simulation.hpp"
 
+#include <optional>
 #include <string>
+#include <vector>
 
-// What `bench` and `verify` have to know of the subject, and the framework does not. Stages fill it in as they load.
+// What `bench`, `verify` and the checks have to know of the subject, and the framework does not. Stages fill it in as
+// they load.
 
 namespace polyvem {
 
@@ -30,6 +33,11 @@ struct Conventions {
 
     /// `upstream` holds components that the test may reuse if they do not depend on what it changes.
     PatchTest (*patch_test)(Simulation simulation, const World& upstream) = nullptr;
+
+    /// How many entities of a kind there are, if the world says.
+    std::optional<std::size_t> (*count_entities)(const World& world, std::string_view entity) = nullptr;
+    /// The components in which that and `name_entity` look.
+    std::vector<std::string> naming_components;
 };
 
 Conventions& conventions();

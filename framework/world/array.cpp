@@ -1,5 +1,8 @@
 #include "framework/world/array.hpp"
 
+#include "framework/support/running_stage.hpp"
+#include "framework/world/unset.hpp"
+
 #include <sys/mman.h>
 
 #include <atomic>
@@ -60,14 +63,32 @@ char* map_huge_pages(std::size_t length) {
     return memory;
 }
 
-} // namespace
+void mark_unset(char* memory, std::size_t bytes) {
+    for_each_block(bytes, huge_page_bytes, [&](std::size_t first, std::size_t last) {
+        constexpr std::size_t word = sizeof detail::unset_words;
+        for (; first + word <= last; first += word) {
+            std::memcpy(memory + first, &detail::unset_words, word);
+        }
+        std::memcpy(memory + first, &detail::unset_words, last - first);
+    });
+}
 
-void* allocate_aligned(std::size_t bytes) {
+void* allocate_unmarked(std::size_t bytes) {
     if (is_mapped(bytes)) {
         return map_huge_pages(mapped_length(bytes)) + next_stagger();
     }
     void* memory = ::operator new (bytes + vector_bytes, std::align_val_t{vector_bytes});
     std::memset(static_cast<char*>(memory) + bytes, 0, vector_bytes);
+    return memory;
+}
+
+} // namespace
+
+void* allocate_aligned(std::size_t bytes) {
+    void* memory = allocate_unmarked(bytes);
+    if (const detail::RunningStage* stage = detail::running_stage(); stage != nullptr && stage->marks_unset) {
+        mark_unset(static_cast<char*>(memory), bytes);
+    }
     return memory;
 }
 

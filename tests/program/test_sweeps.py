@@ -55,7 +55,8 @@ class Running(SweepTest):
                 self.write("a.yaml", BASE + f"sweep: {{pipeline.tripwire.error: [{error}, none]}}")
                 self.assertIn("1 of 2 runs failed", self.polyvem(*RUN, status=status).stderr)
                 failed, done = self.runs()
-                self.assertEqual((failed["status"], failed["message"], done["status"]), ("failed", message, "ok"))
+                self.assertEqual((failed["status"], done["status"]), ("failed", "ok"))
+                self.assertEqual(failed["message"], "the stage 'tripwire' (counting) failed: " + message)
                 self.assertNotIn("errors", failed)
                 self.assertGreater(done["errors"]["l2"], 0)
 

@@ -18,7 +18,7 @@ public:
           sharing_(sharing),
           fixed_(fixed),
           before_(fixed.size(), 0.0),
-          current_(fixed.size()),
+          current_(fixed.size(), 0.0),
           next_(fixed.size()) {
         for_each_block(fixed.ids(), [&](IdRange<DofId> block) {
             std::mt19937 random(block.first() + this_rank());

@@ -210,6 +210,7 @@ TEST_CASE("a preparation lasts while a later run can use it, and no longer") {
     CHECK(course_of("pipeline: {solve: divide}\nsweep: {data.force: [2, 4]}") == "1w+ 2r");
     CHECK(course_of("sweep: {data.force: [2, 4], data.stiffness: [1, 2]}") == "2w+ 4r 1w+ 2r");
     CHECK(course_of("sweep: {pipeline.solve.steps: [1, 2]}") == "0.5w 0.5");
+    CHECK(course_of("sweep: {data.force: [2, 4], pipeline.solve.steps: [1, 2]}") == "1w+ 2r 1+ 2r");
     CHECK(course_of("sweep: {data.force: [2, 2, 4, 4]}") == "1w+ 1+ 2r 2r");
     CHECK(course_of("sweep: {data.force: [2, -1, 4, 6]}") == "1w+ failed 2+ 3r");
     CHECK(course_of("sweep: {data.force: [2, 200, 4]}") == "1w+ 0 2");

@@ -106,7 +106,7 @@ TEST_CASE("reuse never changes an answer") {
 TEST_CASE("a failed run is recorded without errors, and the sweep goes on") {
     const SweepRecords sweep("problem: {exact: x}\npipeline: {solve: free}\nsweep: {pipeline.solve.limit: [1, 0, 2]}");
     CHECK(sweep.column("status") == "ok failed ok");
-    CHECK(sweep.column("message") == "- no convergence -");
+    CHECK(sweep.column("message") == R"(- "the stage 'solve' (free) failed: no convergence" -)");
     CHECK(sweep.column("errors.l2") == "0.05 - 0.05");
     CHECK(sweep.column("stages.solve.failed") == "- true -");
     CHECK(sweep.column("files") == "[answer-1.txt] [] [answer-3.txt]");

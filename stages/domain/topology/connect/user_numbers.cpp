@@ -1,6 +1,7 @@
-// How `polyvem bench` counts a mesh, and how `polyvem verify` names places in it.
+// How `polyvem bench` counts a mesh, and how `polyvem verify` and the checks name places in it.
 
 #include "framework/trial/conventions.hpp"
+#include "stages/components/dofs.hpp"
 #include "stages/components/topology.hpp"
 
 #include <fmt/core.h>
@@ -8,9 +9,26 @@
 namespace polyvem {
 namespace {
 
+std::optional<std::size_t> count_mesh_entities(const World& world, std::string_view entity) {
+    if (const auto* dofs = world.find<Dofs>(); dofs != nullptr && entity == DofKind::name) {
+        return dofs->size();
+    }
+    if (const auto* topology = world.find<Topology>()) {
+        for (const auto& [name, count] : {std::pair(CellKind::name, topology->cells().size()),
+                                          {FaceKind::name, topology->faces().size()},
+                                          {BoundaryFaceKind::name, topology->boundary_faces().size()},
+                                          {VertexKind::name, topology->vertices().size()}}) {
+            if (name == entity) {
+                return count;
+            }
+        }
+    }
+    return std::nullopt;
+}
+
 std::string name_mesh_entity(const World& world, std::string_view entity, std::size_t index) {
     const auto* topology = world.find<Topology>();
-    if (topology == nullptr) {
+    if (topology == nullptr || index >= count_mesh_entities(world, entity).value_or(index + 1)) {
         return "";
     }
     const auto cell = [&](CellId id) { return fmt::format("cell {}", topology->cell_number[id]); };
@@ -31,7 +49,13 @@ std::string name_mesh_entity(const World& world, std::string_view entity, std::s
         return face(topology->boundary_to_face[BoundaryFaceId(index)]);
     }
     const bool is_vertex = entity == VertexKind::name || (entity == DofKind::name && index < topology->position.size());
-    return is_vertex ? fmt::format("vertex {}", topology->vertex_number[VertexId(index)]) : "";
+    if (is_vertex) {
+        return fmt::format("vertex {}", topology->vertex_number[VertexId(index)]);
+    }
+    const auto* dofs = world.find<Dofs>();
+    return entity == DofKind::name && dofs != nullptr
+               ? fmt::format("unknown {} of {}", index, cell(dofs->dof_to_cells[DofId(index)].front()))
+               : "";
 }
 
 std::size_t count_mesh_cells(const World& world) {
@@ -44,6 +68,8 @@ std::size_t count_mesh_cells(const World& world) {
 
 [[maybe_unused]] const bool user_numbers_are_registered = [] {
     conventions().name_entity = name_mesh_entity;
+    conventions().count_entities = count_mesh_entities;
+    conventions().naming_components = {std::string(Topology::component_name), std::string(Dofs::component_name)};
     conventions().count_work = count_mesh_cells;
     conventions().work_unit = "cells";
     return true;
