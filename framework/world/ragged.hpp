@@ -8,6 +8,12 @@
 #include <span>
 
 namespace polyvem {
+namespace detail {
+
+/// Throws a RunError.
+[[noreturn]] void refuse_unsized_rows();
+
+} // namespace detail
 
 /// Where each entity's row lies in the values of a ragged column. Copies share their offsets, so columns with the same
 /// rows (a cell's unknowns, their weights, their gradients) pay for them once.
@@ -69,7 +75,13 @@ struct Ragged {
         assert(values.size() == rows.total());
     }
 
-    std::span<T> operator[](EntityId id) { return {values.data() + rows.first(id), rows.size_of(id)}; }
+    std::span<T> operator[](EntityId id) {
+        // The usual slip in a first plugin, which would write to wherever stray offsets point.
+        if (values.data() == nullptr && rows.size() == 0) [[unlikely]] {
+            detail::refuse_unsized_rows();
+        }
+        return {values.data() + rows.first(id), rows.size_of(id)};
+    }
     std::span<const T> operator[](EntityId id) const { return {values.data() + rows.first(id), rows.size_of(id)}; }
     std::size_t size() const { return rows.size(); }
     IdRange<EntityId> ids() const { return rows.ids(); }

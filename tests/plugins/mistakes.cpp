@@ -49,7 +49,9 @@ struct FaultyWeights {
         if (by == "unsized") {
             return;
         }
-        forms.weight = Ragged<CellId, double>(dofs.cell_to_dofs.rows);
+        if (by != "filled_unsized") {
+            forms.weight = Ragged<CellId, double>(dofs.cell_to_dofs.rows);
+        }
         const auto fill = [&](CellId cell) {
             const std::span<double> weights = forms.weight[cell];
             const bool is_faulty = topology.cell_number[cell] == faulty_cell;

@@ -14,6 +14,7 @@ BASE = (f'plugins: ["{BUILD}/lib/libpolyvem_test_mistakes.so"]\n'
 FAULTY = "the stage 'stabilization' (faulty) "
 WRONG = FAULTY + "wrote a wrong 'cell_stabilization': "
 MESSAGES = {"unsized": WRONG + "weight, edges and matrix were never sized",
+            "filled_unsized": FAULTY + "failed: a ragged column was never sized before a row of it was written",
             "unset": WRONG + "weight was never set at cell 17 (entry 7)",
             "added": WRONG + "weight was never set at cell 17 (entry 7)",
             "nan": WRONG + "weight is not a number at cell 17 (entry 2)",
