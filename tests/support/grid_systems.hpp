@@ -16,6 +16,7 @@ public:
     struct Shape {
         int side = 0;
         double across = 1;   ///< The weight of the links in x and y.
+        double contrast = 1; ///< A factor on the links in the lower half.
         double shift = 0;    ///< Taken from the diagonal.
         double drift = 0;    ///< Added to the weight of a link in one of its two rows.
         double units = 1;    ///< Rows and columns are scaled by factors from 1 / units to units.
@@ -47,7 +48,8 @@ public:
                 const int position = (first_ + i) / step % shape.side;
                 fixed[DofId(i)] |= shape.is_held && (position == 0 || position == shape.side - 1) ? 1 : 0;
                 if (is_own && position + 1 < shape.side) {
-                    const double weight = step == plane_ ? 1 : shape.across;
+                    const bool is_low = first_ + i < plane_ * shape.side / 2;
+                    const double weight = (step == plane_ ? 1 : shape.across) * (is_low ? shape.contrast : 1);
                     rows[i][i] += weight;
                     rows[i][i + step] -= weight;
                     rows[i + step][i + step] += weight + shape.drift;

@@ -173,7 +173,10 @@ public:
                 return;
             }
             mumps_.reset();
-            note("the factors do not fit on one rank, so all ranks hold them; the last bits may differ between runs");
+            if (is_first_rank()) {
+                note("the factors do not fit on one rank and are spread over all; the last bits may differ between "
+                     "runs");
+            }
         }
         mumps_.emplace(gather(entries, unknowns), Mumps::Ranks::all);
         mumps_->factorize();

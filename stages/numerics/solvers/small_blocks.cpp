@@ -3,6 +3,7 @@
 #include <Eigen/SparseCholesky>
 
 #include <algorithm>
+#include <cmath>
 
 namespace polyvem::solvers {
 
@@ -24,17 +25,20 @@ void SmallBlocks::Batch::factorize(const SparseMatrix& matrix, const DofMask& fi
     Eigen::SparseMatrix<double> lower(size, size);
     lower.setFromTriplets(entries.begin(), entries.end());
     const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factors(lower);
-    if (factors.info() != Eigen::Success) {
+    if (factors.info() != Eigen::Success || !(factors.vectorD().array() > 0).all()) {
+        return;
+    }
+    // Rounding may leave a singular block positive pivots. One step of inverse iteration, in the units of the diagonal,
+    // shows whether a block is so weak that it takes a closer look.
+    const Eigen::ArrayXd units = lower.diagonal().array().sqrt();
+    const Eigen::VectorXd load =
+        units * Eigen::ArrayXd::NullaryExpr(size, [](Eigen::Index i) { return 2 + std::sin(static_cast<double>(i)); });
+    const Eigen::VectorXd response = factors.solve(load);
+    if (!((units * response.array()).abs() < 1e12).all()) {
         return;
     }
     const Eigen::VectorXd pivots = factors.vectorD();
     const auto& step_of = factors.permutationP().indices();
-    for (int i = 0; i < size; ++i) {
-        // Whether a pivot that cancels this far is just rounding takes a closer look.
-        if (!(pivots[step_of[i]] > 1e-10 * std::abs(lower.coeff(i, i)))) {
-            return;
-        }
-    }
     unknowns.resize(size);
     inverse_pivots.resize(size);
     for (int i = 0; i < size; ++i) {

@@ -107,6 +107,21 @@ TEST_CASE("factors refuse a singular matrix, but not one that is held by 1e-12 o
     }
 }
 
+TEST_CASE("a jump in the entries neither spoils factors nor hides that they are singular") {
+    for (const int side : {4, 5, 6, 7}) {
+        for (const double contrast : {1e-15 / 3, 1e-12 / 7, 1e12 / 3, 1e15 / 7}) {
+            for (const Kind kind : {Kind::definite, Kind::symmetric, Kind::general}) {
+                CAPTURE(side);
+                CAPTURE(contrast);
+                CAPTURE(kind);
+                CHECK(GridSystem({.side = side, .contrast = contrast}).check(kind).error < 1e-12);
+                const GridSystem floating({.side = side, .contrast = contrast, .is_held = false});
+                CHECK(refusal_to_factorize(floating, kind).find("singular") != std::string::npos);
+            }
+        }
+    }
+}
+
 TEST_CASE("factors of no free unknowns give zero, and an entry that is not finite is refused") {
     CHECK(GridSystem({.side = 2}).check(Kind::general).error == 0);
     CHECK(refusal_to_factorize(GridSystem({.side = 4, .shift = NAN}), Kind::definite).find("finite") !=
