@@ -15,3 +15,4 @@
 #include "stages/components/system.hpp"
 #include "stages/components/topology.hpp"
 #include "stages/mesh/in_memory.hpp"
+#include "stages/numerics/spaces/assemble.hpp"

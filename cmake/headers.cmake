@@ -62,6 +62,7 @@ set(POLYVEM_PUBLIC_HEADERS
   stages/numerics/cell_operator.hpp
   stages/numerics/cell_polynomial.hpp
   stages/numerics/cell_quadrature.hpp
+  stages/numerics/equations/diffusion_operator.hpp
   stages/numerics/face_quadrature.hpp
   stages/numerics/linear/boomeramg.hpp
   stages/numerics/linear/conjugate_gradients.hpp
@@ -72,7 +73,18 @@ set(POLYVEM_PUBLIC_HEADERS
   stages/numerics/quadrature_option.hpp
   stages/numerics/quadrature_rules.hpp
   stages/numerics/scatter.hpp
+  stages/numerics/solvers/factors.hpp
+  stages/numerics/solvers/kind.hpp
+  stages/numerics/solvers/methods.hpp
+  stages/numerics/solvers/solver.hpp
+  stages/numerics/solvers/solver_stage.hpp
+  stages/numerics/solvers/system.hpp
+  stages/numerics/solvers/wide_vector.hpp
+  stages/numerics/spaces/assemble.hpp
+  stages/numerics/spaces/cell_shape.hpp
+  stages/numerics/spaces/local_stabilization.hpp
   stages/numerics/symmetric_tensor.hpp
+  stages/numerics/two_level/line_smoother.hpp
 )
 
 # Frozen internals: the others that release 0.1 installed. Nothing is added here.

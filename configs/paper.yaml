@@ -21,7 +21,7 @@ pipeline:                       # every stage, with its default; `polyvem stages
   dofs: {use: reference}
   face_projection: {use: tuned}
   element_kernels: {use: tuned}
-  stabilization: {use: dofi}
+  stabilization: {use: auto}    # the paper's `dofi`, as these cells are round
   load: {use: tuned}            # `quadrature_degree: 1` is the paper's centroid rule
   neumann: {use: reference}
   dirichlet: {use: reference}
@@ -31,6 +31,7 @@ pipeline:                       # every stage, with its default; `polyvem stages
   reconstruction: {use: reference}
   error_norms: {use: tuned}
   fluxes: {use: reference}
+  solution_checks: {use: reference}
 
 sweep:
   mesh.cells: [250, 1000, 4000, 16000]

@@ -9,12 +9,14 @@ target_compile_definitions(polyvem_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSER
 target_compile_options(polyvem_tests PRIVATE -O0)
 
 # Plugins that the end-to-end tests load.
-foreach(plugin mistakes tripwire outdated ranks)
+foreach(plugin mistakes tripwire outdated ranks swaps)
   add_library(polyvem_test_${plugin} MODULE plugins/${plugin}.cpp)
   target_link_libraries(polyvem_test_${plugin} PRIVATE polyvem)
   polyvem_compiler_settings(polyvem_test_${plugin})
 endforeach()
 target_sources(polyvem_test_ranks PRIVATE ${PROJECT_SOURCE_DIR}/docs/plugin-example/cube_root.cpp)
+target_sources(polyvem_test_swaps PRIVATE
+  ${PROJECT_SOURCE_DIR}/docs/plugin-example/centred.cpp ${PROJECT_SOURCE_DIR}/docs/plugin-example/smoothing.cpp)
 
 # A program that embeds the library.
 add_executable(polyvem_test_host hosts/main.cpp)

@@ -30,7 +30,7 @@ problem:                        # -div(diffusion grad u) + reaction u = source
     - type: dirichlet           # every face that is left
 
 pipeline:                       # 'polyvem stages' lists every stage and option
-  stabilization: {use: dofi}
+  stabilization: {use: auto}
   solve: {use: auto, tolerance: 1e-10}
 
 sweep:                          # one run for every combination; any key of this file

@@ -57,8 +57,17 @@ struct CellStabilization {
     /// r' S s, with N x N entries for a cell of N unknowns, or none. S is symmetric and positive semi-definite.
     Ragged<CellId, double> matrix;
 
-    // Each is empty where its form is not used.
-    std::span<const double> weights_of(CellId cell) const { return row_of(weight, cell); }
+    /// If set, the weights do not count in a cell that has another form. They stand in for it with readers that know
+    /// only weights.
+    bool weights_stand_in = false;
+    /// The stage has seen that the stabilization suits the shape of every cell, so its energy need not be watched.
+    bool suits_cells = false;
+
+    // Each is empty where its form does not count.
+    std::span<const double> weights_of(CellId cell) const {
+        const bool replaced = weights_stand_in && !(edges_of(cell).empty() && matrix_of(cell).empty());
+        return replaced ? std::span<const double>() : row_of(weight, cell);
+    }
     std::span<const Edge> edges_of(CellId cell) const { return row_of(edges, cell); }
     std::span<const double> matrix_of(CellId cell) const { return row_of(matrix, cell); }
 

@@ -18,6 +18,11 @@ struct Solution {
     double setup_seconds = 0;
     /// What had to be taken off the source on floating parts for the data to balance.
     double imbalance = 0;
+    /// The digits that `values` has no room for; often empty. Where u is large and nearly constant, as in a good
+    /// conductor, the flux is in them.
+    DofVector rest;
+    /// The solver has checked the solution against the operator itself.
+    bool checked = false;
 
     std::size_t iterations() const { return history.empty() ? 0 : history.size() - 1; }
 
@@ -85,6 +90,7 @@ struct BoundaryFluxes {
     double source = 0;
     double absorbed = 0; ///< By the reaction.
     double imbalance = 0;
+    double error = 0; ///< By how much that fails, over all that flows.
 
     void summarize(Summary& summary) const {
         Node list = Node::list();
@@ -96,6 +102,7 @@ struct BoundaryFluxes {
         summary.set("balance.source", source);
         summary.set("balance.absorbed", absorbed);
         summary.set("balance.imbalance", imbalance);
+        summary.set("balance.error", error);
     }
 
     POLYVEM_COMPONENT("boundary_fluxes", outflow, source, absorbed, imbalance)

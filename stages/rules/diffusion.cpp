@@ -84,8 +84,9 @@ void check_system_matrix(Inspection& check, const SystemMatrix& matrix, const Do
     check.field("values").beside(matrix.columns.rows, "one for each column");
 }
 
-void check_solution(Inspection& check, const Solution& /*solution*/, const Dofs& dofs) {
+void check_solution(Inspection& check, const Solution& solution, const Dofs& dofs) {
     check.field("values").count(dofs.size());
+    check.field("rest", solution.rest).or_empty().count(dofs.size());
 }
 
 void check_cell_solution(Inspection& check, const CellSolution& solution, const Topology& topology) {

@@ -1,7 +1,7 @@
 #include "framework/parallel/per_thread.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/diagnostics.hpp"
-#include "stages/numerics/cell_operator.hpp"
+#include "stages/numerics/equations/matrix_kind.hpp"
 #include "stages/numerics/spectra/eigenvalues.hpp"
 
 #include <limits>
@@ -10,7 +10,12 @@ namespace polyvem {
 namespace {
 
 struct DenseCellEigenvalues {
-    void operator()(const CellOperator& cells, CellEigenvalues& result) const {
+    void operator()(const equations::DiffusionOperator& diffusion, CellEigenvalues& result) const {
+        diffusion.require_cells("the stage cell_eigenvalues");
+        const CellOperator& cells = diffusion.cells;
+        if (equations::kind_of(diffusion) == solvers::Kind::general) {
+            throw InputError("the stage cell_eigenvalues is for symmetric matrices, and these are not");
+        }
         const IdRange<CellId> ids = cells.dofs.cells();
         result.smallest = Column<CellId, double>(ids.size());
         result.largest = Column<CellId, double>(ids.size());
@@ -18,7 +23,9 @@ struct DenseCellEigenvalues {
         for_each(ids, [&](CellId cell) {
             const std::vector<double> values =
                 symmetric_eigenvalues(cells.matrix(cell, scratch.local()), cells.dofs.cell_to_dofs.rows.size_of(cell));
-            result.smallest[cell] = values[cells.reaction_weight(cell) == 0 ? 1 : 0];
+            std::vector<double> image(values.size());
+            cells.image_of_constant(cell, image);
+            result.smallest[cell] = values[std::ranges::count(image, 0.0) == std::ssize(image) ? 1 : 0];
             result.largest[cell] = values.back();
         });
 

@@ -1,5 +1,6 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/diagnostics.hpp"
+#include "stages/numerics/equations/matrix_kind.hpp"
 #include "stages/numerics/linear/linear_system.hpp"
 #include "stages/numerics/spectra/eigenvalues.hpp"
 
@@ -89,11 +90,14 @@ struct LanczosConditionNumber {
         options.add("max_steps", &LanczosConditionNumber::max_steps, "The run fails if it needs more").at_least(1);
     }
 
-    void operator()(const Dofs& dofs, const SystemMatrix& matrix, const Dirichlet& dirichlet,
-                    const FloatingParts& floating, ConditionNumber& result) const {
+    void operator()(const equations::DiffusionOperator& diffusion, const SystemMatrix& matrix,
+                    const Dirichlet& dirichlet, const FloatingParts& floating, ConditionNumber& result) const {
+        if (equations::kind_of(diffusion) == solvers::Kind::general) {
+            throw InputError("the stage condition_number is for a symmetric matrix, and this one is not");
+        }
         constexpr double small_residual = 1e-6;
         const DofMask fixed = fixed_unknowns(dirichlet, floating);
-        Lanczos lanczos(matrix, dofs.sharing, fixed);
+        Lanczos lanczos(matrix, diffusion.cells.dofs.sharing, fixed);
         double before = 0;
         for (int steps = 1, next_look = 10; steps <= max_steps; ++steps) {
             lanczos.step();

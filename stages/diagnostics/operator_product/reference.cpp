@@ -1,5 +1,6 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
+#include "stages/numerics/equations/diffusion_operator.hpp"
 #include "stages/numerics/linear/linear_system.hpp"
 #include "stages/numerics/linear/matrix_free_operator.hpp"
 
@@ -27,9 +28,10 @@ struct TimedProduct {
         options.add("repetitions", &TimedProduct::repetitions, "The median of so many is reported").between(1, 10'000);
     }
 
-    void operator()(const CellOperator& cells, const RobinBlocks& robin, OperatorProduct& product) const {
-        const MatrixFreeOperator matrix(cells, robin);
-        DofVector out(cells.dofs.size(), 0.0);
+    void operator()(const equations::DiffusionOperator& diffusion, OperatorProduct& product) const {
+        diffusion.require_cells("the stage operator_product");
+        const MatrixFreeOperator matrix(diffusion.cells, diffusion.robin);
+        DofVector out(diffusion.cells.dofs.size(), 0.0);
         std::vector<double> times(repetitions);
         for (double& time : times) {
             const SetupTimer timer;

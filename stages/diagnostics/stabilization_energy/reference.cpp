@@ -2,14 +2,17 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/diagnostics.hpp"
 #include "stages/components/solution.hpp"
-#include "stages/numerics/cell_operator.hpp"
+#include "stages/numerics/equations/diffusion_operator.hpp"
 #include "stages/numerics/scatter.hpp"
 
 namespace polyvem {
 namespace {
 
 struct ReferenceStabilizationEnergy {
-    void operator()(const CellOperator& cells, const Solution& solution, StabilizationEnergy& result) const {
+    void operator()(const equations::DiffusionOperator& diffusion, const Solution& solution,
+                    StabilizationEnergy& result) const {
+        diffusion.require_cells("the stage stabilization_energy");
+        const CellOperator& cells = diffusion.cells;
         const IdRange<CellId> ids = cells.dofs.cells();
         Column<CellId, CellOperator::Energy> energy(ids.size());
         result.share = Column<CellId, double>(ids.size());

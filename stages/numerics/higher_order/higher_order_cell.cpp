@@ -1,5 +1,7 @@
 #include "stages/numerics/higher_order/higher_order_cell.hpp"
 
+#include "stages/numerics/spaces/levels.hpp"
+
 #include <numeric>
 
 namespace polyvem {
@@ -13,18 +15,16 @@ double quadratic_form(MatrixView form, MatrixView vector) {
     return sum;
 }
 
-void scale_columns(MatrixRef matrix, MatrixView factors) {
-    for (std::size_t row = 0; row < matrix.rows; ++row) {
-        std::transform(matrix[row].begin(), matrix[row].end(), factors.data, matrix[row].begin(), std::multiplies());
-    }
-}
-
 } // namespace
 
 HigherOrderCell::HigherOrderCell(const CellOperator& cells, CellId cell, Scratch& scratch)
     : scratch_(scratch),
+      dofs_(cells.dofs),
+      ids_(cells.dofs.cell_to_dofs[cell]),
       basis_(*cells.bases, cell),
-      values_(scratch.values.zeros(1, cells.dofs.cell_to_dofs.rows.size_of(cell))),
+      stabilization_(cells.stabilization, cell, ids_.size(), cells.reaction_weight(cell)),
+      values_(scratch.values.zeros(1, ids_.size())),
+      differences_(scratch.differences.zeros(1, ids_.size())),
       weights_(scratch.weights.zeros(1, values_.columns)),
       elliptic_(as_matrix(cells.projections->elliptic[cell], values_.columns)),
       unknowns_(as_matrix(cells.projections->unknowns[cell], values_.columns)),
@@ -32,9 +32,18 @@ HigherOrderCell::HigherOrderCell(const CellOperator& cells, CellId cell, Scratch
       stiffness_(as_matrix(cells.projections->stiffness[cell], basis_.size())),
       diffusion_{cells.forms->diffusion[cell].data(), gradient_.rows, gradient_.rows},
       reaction_(as_matrix(cells.forms->reaction[cell], basis_.size())) {
-    const std::span<const double> weights = cells.stabilization.weight[cell];
-    std::transform(weights.begin(), weights.end(), weights_.data,
-                   [added = cells.reaction_weight(cell)](double weight) { return weight + added; });
+    for (std::size_t i = 0; i < ids_.size(); ++i) {
+        weights_(0, i) = stabilization_.weight(i);
+    }
+}
+
+MatrixRef HigherOrderCell::weigh(MatrixView rows, MatrixScratch& room) const {
+    const MatrixRef weighted = room.copy_of(rows);
+    for (std::size_t row = 0; row < rows.rows; ++row) {
+        std::transform(rows[row].begin(), rows[row].end(), weights_.data, weighted[row].begin(), std::multiplies());
+        stabilization_.add_coupled(rows[row].data(), weighted[row].data());
+    }
+    return weighted;
 }
 
 void HigherOrderCell::add_form(MatrixRef matrix, MatrixView projector, MatrixView form) const {
@@ -46,8 +55,7 @@ void HigherOrderCell::add_form(MatrixRef matrix, MatrixView projector, MatrixVie
 // The stabilization is W - (W D) P + P' ((D' W D) P - D' W), which takes no product of two N x N matrices.
 MatrixRef HigherOrderCell::matrix() const {
     const std::size_t n = values_.columns;
-    const MatrixRef weighted = scratch_.weighted.copy_of(unknowns_);
-    scale_columns(weighted, weights_);
+    const MatrixRef weighted = weigh(unknowns_, scratch_.weighted);
     const MatrixRef form = stiffness_.empty() ? scratch_.projected.zeros(basis_.size(), basis_.size())
                                               : scratch_.projected.copy_of(stiffness_);
     add_product(form, as_is(weighted), scratch_.derived.transpose_of(unknowns_));
@@ -64,6 +72,7 @@ MatrixRef HigherOrderCell::matrix() const {
         basis_.make_l2_projector(l2);
         add_form(matrix, l2, reaction_);
     }
+    stabilization_.for_each_coupling([&](std::size_t i, std::size_t j, double value) { matrix(i, j) += value; });
     for (std::size_t i = 0; i < n; ++i) {
         matrix(i, i) += weights_(0, i);
         for (std::size_t j = i + 1; j < n; ++j) {
@@ -73,14 +82,20 @@ MatrixRef HigherOrderCell::matrix() const {
     return matrix;
 }
 
+void HigherOrderCell::take_differences() const {
+    for (std::size_t i = 0; i < ids_.size(); ++i) {
+        differences_(0, i) = spaces::less_level(values_(0, i), dofs_.constant[ids_[i]], values_(0, 0));
+    }
+}
+
 MatrixRef HigherOrderCell::project(MatrixView projector, MatrixScratch& room) const {
     const MatrixRef projected = room.zeros(1, projector.rows);
-    add_row_products(projected[0], projector, values_);
+    add_row_products(projected[0], projector, differences_);
     return projected;
 }
 
-MatrixRef HigherOrderCell::defect(MatrixView projected) const {
-    const MatrixRef rest = scratch_.result.copy_of(values_);
+MatrixRef HigherOrderCell::defect(MatrixView projected, MatrixScratch& room) const {
+    const MatrixRef rest = room.copy_of(differences_);
     add_product(rest, as_is(projected), unknowns_, -1);
     return rest;
 }
@@ -88,8 +103,9 @@ MatrixRef HigherOrderCell::defect(MatrixView projected) const {
 MatrixRef HigherOrderCell::l2_projection(MatrixView projected) const {
     const MatrixRef l2 = scratch_.derived.copy_of(projected);
     const std::span<double> low = l2[0].first(basis_.own_unknowns());
-    std::copy_n(values().last(low.size()).begin(), low.size(), low.begin());
+    std::copy_n(differences_[0].last(low.size()).begin(), low.size(), low.begin());
     basis_.unknowns_to_moments(low);
+    l2(0, 0) += values_(0, 0) * basis_.factor()(0, 0);
     return l2;
 }
 
@@ -105,9 +121,9 @@ void HigherOrderCell::add_reaction(MatrixView projected, MatrixRef functional, M
 }
 
 std::span<const double> HigherOrderCell::apply() const {
+    take_differences();
     const MatrixRef projected = project(elliptic_, scratch_.projected);
-    const MatrixRef product = defect(projected);
-    scale_columns(product, weights_);
+    const MatrixRef product = weigh(defect(projected, scratch_.derived), scratch_.result);
     const MatrixRef functional = scratch_.functional.zeros(1, projected.columns);
     add_row_products(functional[0], unknowns_, product, -1);
     if (gradient_.empty()) {
@@ -125,16 +141,14 @@ std::span<const double> HigherOrderCell::apply() const {
 }
 
 CellOperator::Energy HigherOrderCell::energy() const {
+    take_differences();
     const MatrixRef projected = project(elliptic_, scratch_.projected);
     CellOperator::Energy parts{quadratic_form(stiffness_, projected), 0};
     if (!gradient_.empty()) {
         parts.consistency += quadratic_form(diffusion_, project(gradient_, scratch_.derived));
     }
     parts.consistency += quadratic_form(reaction_, l2_projection(projected));
-    const MatrixRef rest = defect(projected);
-    for (std::size_t i = 0; i < rest.columns; ++i) {
-        parts.stabilization += weights_(0, i) * rest(0, i) * rest(0, i);
-    }
+    parts.stabilization = stabilization_.energy(defect(projected, scratch_.result).data);
     return parts;
 }
 

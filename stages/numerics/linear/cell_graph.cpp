@@ -1,10 +1,27 @@
 #include "stages/numerics/linear/cell_graph.hpp"
 
 #include "stages/numerics/linear/pattern.hpp"
+#include "stages/numerics/spaces/local_stabilization.hpp"
 
 #include <numeric>
 
 namespace polyvem {
+namespace {
+
+/// How strongly the cell ties a vertex to its mean. Plain weights say so; for all else the matrix is asked.
+double tie_to_mean(const CellOperator& cells, CellId cell) {
+    const std::size_t n = cells.dofs.cell_to_dofs.rows.size_of(cell);
+    const spaces::LocalStabilization stabilization(cells.stabilization, cell, n, cells.reaction_weight(cell));
+    if (const double weight = stabilization.mean_diagonal();
+        weight > 0 && !stabilization.couples() && cells.given == nullptr) {
+        return weight;
+    }
+    std::vector<double> diagonal(n);
+    cells.diagonal(cell, diagonal);
+    return std::abs(std::accumulate(diagonal.begin(), diagonal.end(), 0.0)) / static_cast<double>(n);
+}
+
+} // namespace
 
 CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, const RobinBlocks& robin,
                                                  const DofMask& fixed, const AmgOptions& options, double omega)
@@ -15,11 +32,7 @@ CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, cons
       none_fixed_(weight_.size(), 0),
       coarse_residual_(weight_.size()),
       coarse_correction_(weight_.size()) {
-    for_each(dofs_.cells(), [&](CellId cell) {
-        const std::span<const double> weights = cells.stabilization.weight[cell];
-        weight_[cell] = std::accumulate(weights.begin(), weights.end(), 0.0) / static_cast<double>(weights.size()) +
-                        cells.reaction_weight(cell);
-    });
+    for_each(dofs_.cells(), [&](CellId cell) { weight_[cell] = tie_to_mean(cells, cell); });
 
     // A Robin face pulls its vertices towards 0, like one more cell whose value is fixed.
     DofVector& robin_pull = inverse_total_;

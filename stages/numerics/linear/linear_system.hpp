@@ -24,11 +24,17 @@ DofMask fixed_unknowns(const Dirichlet& dirichlet, const FloatingParts& floating
 
 /// The system on the free unknowns, which is symmetric and positive definite. Its vectors keep their full length and
 /// are 0 at fixed unknowns. On several ranks it sums what their cells add, so its vectors are whole at shared unknowns;
-/// all that computes is then collective.
+/// all that computes is then collective. It serves a stage that solves in its own way; `solvers::SolverStage` is
+/// shorter.
 class ReducedSystem {
 public:
     /// `matrix` is that of all unknowns and must outlive this.
     ReducedSystem(const SystemData& data, LinearMap matrix, const DofVector& diagonal);
+
+    const Dofs& dofs() const { return data_.dofs; }
+    /// As it was given.
+    LinearMap matrix() const { return matrix_; }
+    const DofVector& own_diagonal() const { return diagonal_; }
 
     const Sharing& sharing() const { return data_.dofs.sharing; }
     const DofVector& diagonal() const { return summed_diagonal_.empty() ? diagonal_ : summed_diagonal_; }
@@ -47,8 +53,6 @@ public:
     void complete(Solution& solution) const;
 
 private:
-    void balance_floating_parts();
-
     const SystemData& data_;
     LinearMap matrix_;
     const DofVector& diagonal_;

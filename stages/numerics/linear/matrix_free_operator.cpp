@@ -1,26 +1,87 @@
 #include "stages/numerics/linear/matrix_free_operator.hpp"
 
+#include "stages/numerics/fill_rows.hpp"
+#include "stages/numerics/scatter.hpp"
+
 #include <numeric>
 
 namespace polyvem {
 
 MatrixFreeOperator::MatrixFreeOperator(const CellOperator& cells, const RobinBlocks& robin)
-    : dofs_(cells.dofs), robin_(cells.dofs, robin), cells_(cells, diagonal_) {
+    : dofs_(cells.dofs), robin_(cells.dofs, robin) {
+    if (cells.given != nullptr || !cells.stabilization.matrix.values.empty()) {
+        cell_by_cell_.emplace(cells, robin);
+        diagonal_ = sum_over_cells(dofs_, [&](CellId cell, std::span<double> terms) { cells.diagonal(cell, terms); });
+    } else {
+        packed_.emplace(cells, diagonal_);
+        if (!cells.stabilization.edges.values.empty()) {
+            collect_edges(cells.stabilization);
+        }
+    }
     robin_.add_diagonal(diagonal_);
 }
 
+void MatrixFreeOperator::collect_edges(const CellStabilization& stabilization) {
+    const auto add_links = [&](DofId dof, CellId cell, std::vector<Link>& row) {
+        const std::span<const DofId> unknowns = dofs_.cell_to_dofs[cell];
+        const auto slot = std::find(unknowns.begin(), unknowns.end(), dof) - unknowns.begin();
+        for (const auto& [from, to, weight] : stabilization.edges[cell]) {
+            if (from != slot && to != slot) {
+                continue;
+            }
+            const DofId other = unknowns[from == slot ? to : from];
+            const auto known = std::ranges::find(row, other, &Link::other);
+            (known != row.end() ? *known : row.emplace_back(Link{other, 0})).weight += weight;
+        }
+    };
+    constexpr std::size_t likely_links = 6;
+    links_ =
+        fill_rows<Link>(dofs_.ids(), likely_links * dofs_.size(), [&](IdRange<DofId> block, RowWriter<Link>& rows) {
+            std::vector<Link> row;
+            for (const DofId dof : block) {
+                row.clear();
+                for (const CellId cell : dofs_.dof_to_cells[dof]) {
+                    add_links(dof, cell, row);
+                }
+                rows.add_row(row);
+            }
+        });
+}
+
+double MatrixFreeOperator::add_edge_products(const DofVector& in, DofVector& out) const {
+    return reduce(links_.ids(), 0.0, [&](DofId dof) {
+        double energy = 0;
+        for (const auto& [other, weight] : links_[dof]) {
+            const double difference = in[dof] - in[other];
+            out[dof] += weight * difference;
+            energy += weight * difference * difference;
+        }
+        return energy / 2;
+    });
+}
+
 double MatrixFreeOperator::operator()(const DofVector& in, DofVector& out) const {
+    if (cell_by_cell_) {
+        return (*cell_by_cell_)(in, out);
+    }
     constexpr std::size_t block = BlockColouring<CellId>::block;
     for_each_block(out.size(), 64 * block,
                    [&](std::size_t first, std::size_t last) { std::fill(out.data() + first, out.data() + last, 0.0); });
     std::vector<double> energies(block_count(dofs_.cells().size(), block));
     dofs_.colouring.for_each_block(
-        [&](IdRange<CellId> cells) { energies[cells.first() / block] = cells_.add_products(cells, in, out); });
-    return std::accumulate(energies.begin(), energies.end(), robin_.add_product(in, out));
+        [&](IdRange<CellId> cells) { energies[cells.first() / block] = packed_->add_products(cells, in, out); });
+    const double of_edges = add_edge_products(in, out);
+    return std::accumulate(energies.begin(), energies.end(), of_edges + robin_.add_product(in, out));
 }
 
 std::size_t MatrixFreeOperator::bytes_per_product() const {
-    return cells_.dofs.bytes() + cells_.numbers.bytes() + 2 * diagonal_.bytes();
+    const auto dense_bytes = [&](CellId cell) {
+        const std::size_t n = dofs_.cell_to_dofs.rows.size_of(cell);
+        return n * (n * sizeof(double) + sizeof(DofId));
+    };
+    const std::size_t of_cells = packed_ ? packed_->dofs.bytes() + packed_->numbers.bytes() + packed_->reaction.bytes()
+                                         : reduce(dofs_.cells(), std::size_t{0}, dense_bytes);
+    return of_cells + links_.values.bytes() + 2 * diagonal_.bytes();
 }
 
 } // namespace polyvem

@@ -2,10 +2,14 @@
 
 #include "stages/numerics/linear/packed_cells.hpp"
 #include "stages/numerics/linear/robin_terms.hpp"
+#include "stages/numerics/two_level/projector_product.hpp"
+
+#include <optional>
 
 namespace polyvem {
 
-/// The matrix of order 1 as a LinearMap, without its entries: a product costs O(N) for a cell of N vertices.
+/// The matrix of order 1 as a LinearMap, without its entries: a product costs O(N) for a cell of N vertices, unless
+/// its stabilization or its whole matrix is given as a dense one.
 class MatrixFreeOperator {
 public:
     MatrixFreeOperator(const CellOperator& cells, const RobinBlocks& robin);
@@ -17,10 +21,22 @@ public:
     std::size_t bytes_per_product() const;
 
 private:
+    /// Sums the stabilization's edges over the cells.
+    void collect_edges(const CellStabilization& stabilization);
+    double add_edge_products(const DofVector& in, DofVector& out) const;
+
     const Dofs& dofs_;
     RobinTerms robin_;
     DofVector diagonal_;
-    PackedCells cells_;
+    // Either of these.
+    std::optional<PackedCells> packed_;
+    std::optional<ProjectorProduct> cell_by_cell_;
+
+    struct Link {
+        DofId other;
+        double weight;
+    };
+    Ragged<DofId, Link> links_;
 };
 
 } // namespace polyvem

@@ -7,12 +7,12 @@
 namespace polyvem {
 namespace {
 
-bool has_one_weight_per_cell(const CellStabilization& stabilization) {
+bool has_one_weight_per_cell(const CellOperator& cells) {
     const auto differs = [&](CellId cell) {
-        const std::span<const double> weights = stabilization.weight[cell];
+        const std::span<const double> weights = cells.stabilization.weights_of(cell);
         return std::adjacent_find(weights.begin(), weights.end(), std::not_equal_to()) != weights.end();
     };
-    return !reduce(stabilization.weight.ids(), false, differs, std::logical_or());
+    return !reduce(cells.dofs.cells(), false, differs, std::logical_or());
 }
 
 /// Within each block, the cells with the most vertices first.
@@ -53,12 +53,19 @@ void pack_cell(const FirstOrderCell& local, const Moments& form, std::span<const
     }
     head[width * PackedCells::count] = static_cast<double>(unknowns.size());
     head[width * PackedCells::cell_weight] = local.weight(0);
+    if (!packed.reaction.empty()) {
+        const auto [value, gradient] = local.form_of_constant();
+        std::size_t row = 4 * group;
+        for (const double number : {value, gradient.x, gradient.y, gradient.z}) {
+            packed.reaction[width * row++ + lane] = number;
+        }
+    }
 
     double* body = head + width * PackedCells::head_rows;
     for (std::size_t i = 0; i < unknowns.size(); ++i, body += width * packed.body_rows()) {
         packed.dofs[width * (packed.first_slot[group] + i) + lane] = unknowns[i];
         const Vec3 gradient = local.projection(i).gradient;
-        const Vec3 offset = local.weight(i) * local.evaluation(i).gradient;
+        const Vec3 offset = local.weighted_evaluation(i).gradient;
         for (int axis = 0; axis < 3; ++axis) {
             body[width * (PackedCells::gradient + axis)] = gradient[axis];
             body[width * (PackedCells::weighted_offset + axis)] = offset[axis];
@@ -72,7 +79,7 @@ void pack_cell(const FirstOrderCell& local, const Moments& form, std::span<const
 } // namespace
 
 PackedCells::PackedCells(const CellOperator& cells, DofVector& diagonal)
-    : one_weight_per_cell(has_one_weight_per_cell(cells.stabilization)) {
+    : one_weight_per_cell(has_one_weight_per_cell(cells)) {
     const Ragged<CellId, DofId>& cell_to_dofs = cells.dofs.cell_to_dofs;
     const Array<CellId> order = sorted_by_size(cell_to_dofs.rows);
     const std::size_t groups = block_count(order.size(), width);
@@ -80,6 +87,7 @@ PackedCells::PackedCells(const CellOperator& cells, DofVector& diagonal)
     for_each_index(groups, [&](std::size_t group) { first_slot[group] = cell_to_dofs[order[width * group]].size(); });
     dofs = Array<DofId>(width * exclusive_scan(first_slot));
     numbers = Array<double>(first_number(groups));
+    reaction = Array<double>(cells.coefficients.reaction.empty() ? 0 : 4 * width * groups, 0.0);
 
     lines.resize(block_count(order.size(), BlockColouring<CellId>::block));
     diagonal = DofVector(cells.dofs.size(), 0.0);

@@ -30,9 +30,11 @@ struct ReadAhead {
     }
 };
 
-/// Replaces the values of one vector's worth of cells by their products, and returns the lanes' energies.
+/// Replaces the values of one vector's worth of cells by their products, and returns the lanes' energies. Each
+/// cell's first value is taken off the others, and comes back only through `reaction`, which may be null.
 template <bool OneWeightPerCell>
-HWY_INLINE Pack multiply_lanes(const double* head, std::size_t slots, double* values, ReadAhead& ahead) {
+HWY_INLINE Pack multiply_lanes(const double* head, const double* reaction, std::size_t slots, double* values,
+                               ReadAhead& ahead) {
     constexpr std::size_t step = width * (PackedCells::weight + (OneWeightPerCell ? 0 : 1));
     const auto entry = [head](std::size_t row) HWY_ATTR { return load(head + width * row); };
     const double* body = head + width * PackedCells::head_rows;
@@ -45,13 +47,14 @@ HWY_INLINE Pack multiply_lanes(const double* head, std::size_t slots, double* va
                                 : load(body + step * slot + width * PackedCells::weight);
     };
 
+    const Pack level = load(values);
     Pack total = zero;
     Pack weighted_total = zero;
     Pack3 gradient{zero, zero, zero};
     Pack3 moment{zero, zero, zero};
     for (std::size_t slot = 0; slot < slots; ++slot) {
         ahead.fetch(lanes == width ? 1 : 0);
-        const Pack u = if_used(slot, load(values + width * slot));
+        const Pack u = if_used(slot, load(values + width * slot) - level);
         total = total + u;
         weighted_total = hn::MulAdd(u, weight(slot), weighted_total);
         gradient = mul_add(u, load_rows(body + step * slot, PackedCells::gradient), gradient);
@@ -62,17 +65,22 @@ HWY_INLINE Pack multiply_lanes(const double* head, std::size_t slots, double* va
     const Pack share = splat(1) / hn::Max(count, splat(1));
     const Pack mean = share * total;
     const Pack3 first_moment = load_rows(head, 1);
-    const Pack constant = share * (dot_add(first_moment, gradient, entry(0) * mean) - weighted_total);
-    const Pack3 flux = minus({dot_add({entry(4), entry(7), entry(8)}, gradient, mean * first_moment.x),
-                              dot_add({entry(7), entry(5), entry(9)}, gradient, mean * first_moment.y),
-                              dot_add({entry(8), entry(9), entry(6)}, gradient, mean * first_moment.z)},
-                             moment);
+    Pack constant = share * (dot_add(first_moment, gradient, entry(0) * mean) - weighted_total);
+    Pack3 flux = minus({dot_add({entry(4), entry(7), entry(8)}, gradient, mean * first_moment.x),
+                        dot_add({entry(7), entry(5), entry(9)}, gradient, mean * first_moment.y),
+                        dot_add({entry(8), entry(9), entry(6)}, gradient, mean * first_moment.z)},
+                       moment);
     const Pack3 slope = minus({zero, zero, zero}, gradient);
 
     Pack energy = zero;
+    if (reaction != nullptr) {
+        constant = hn::MulAdd(share * level, load(reaction), constant);
+        flux = mul_add(level, load_rows(reaction, 1), flux);
+        energy = level * dot_add(load_rows(reaction, 1), gradient, (level + mean) * load(reaction));
+    }
     for (std::size_t slot = 0; slot < slots; ++slot) {
         ahead.fetch(lanes == width ? 1 : 0);
-        const Pack u = load(values + width * slot);
+        const Pack u = load(values + width * slot) - level;
         const Pack own = dot_add(load_rows(body + step * slot, PackedCells::weighted_offset), slope,
                                  hn::MulAdd(weight(slot), u - mean, constant));
         const Pack product = if_used(slot, dot_add(load_rows(body + step * slot, PackedCells::gradient), flux, own));
@@ -104,7 +112,8 @@ double add_group_products(const PackedCells& packed, std::size_t first, std::siz
             }
         }
         for (std::size_t lane = 0; lane < width; lane += lanes) {
-            energy = energy + multiply_lanes<OneWeightPerCell>(head + lane, slots, values + lane, ahead);
+            const double* reaction = packed.reaction.empty() ? nullptr : &packed.reaction[4 * width * group + lane];
+            energy = energy + multiply_lanes<OneWeightPerCell>(head + lane, reaction, slots, values + lane, ahead);
         }
         for (std::size_t slot = 0; slot < slots; ++slot) {
             ahead.fetch(OneWeightPerCell ? 2 : 3);

@@ -25,6 +25,16 @@ void add_robin_blocks(const Unknowns& unknowns, const RobinBlocks& robin, CellId
     }
 }
 
+MatrixRef symmetric_part(std::span<const double> entries, std::size_t n, MatrixScratch& room) {
+    const MatrixRef matrix = room.zeros(n, n);
+    for (std::size_t i = 0; i < n; ++i) {
+        for (std::size_t j = 0; j < n; ++j) {
+            matrix(i, j) = (entries[i * n + j] + entries[j * n + i]) / 2;
+        }
+    }
+    return matrix;
+}
+
 /// Adds P' S P of cells to the coarse matrix. It is scratch for one thread.
 class CoarseAdder {
 public:
@@ -80,6 +90,7 @@ TwoLevelPreconditioner::TwoLevelPreconditioner(const CellOperator& cells, const 
       omega_(omega),
       condensation_(cells.dofs, unknowns.layout),
       smoother_(unknowns.layout),
+      lines_(cells, unknowns, bases, fixed_),
       prolongation_(unknowns, bases),
       diagonal_(cells.dofs.size(), 0.0),
       reduced_(cells.dofs.size()),
@@ -89,6 +100,7 @@ TwoLevelPreconditioner::TwoLevelPreconditioner(const CellOperator& cells, const 
     const SparseMatrix coarse = sum_over_cells(cells, unknowns, robin);
     smoother_.add_other_ranks(shared_unknowns_);
     smoother_.invert(fixed_);
+    lines_.factorize();
     amg_ = std::make_unique<BoomerAmg>(coarse, coarse_fixed_, shared_vertices_, options);
 }
 
@@ -105,7 +117,9 @@ SparseMatrix TwoLevelPreconditioner::sum_over_cells(const CellOperator& cells, c
         MatrixScratch complement_room;
         for (const CellId cell : block) {
             const std::span<const DofId> dofs = cells.dofs.cell_to_dofs[cell];
-            const MatrixRef matrix = HigherOrderCell(cells, cell, scratch).matrix();
+            const MatrixRef matrix = cells.given != nullptr
+                                         ? symmetric_part(cells.given->entries[cell], dofs.size(), scratch.result)
+                                         : HigherOrderCell(cells, cell, scratch).matrix();
             if (!robin.block.values.empty()) {
                 add_robin_blocks(unknowns, robin, cell, matrix);
             }
@@ -114,6 +128,7 @@ SparseMatrix TwoLevelPreconditioner::sum_over_cells(const CellOperator& cells, c
             }
             const MatrixView complement = condensation_.eliminate(cell, matrix, complement_room);
             smoother_.add(dofs, complement);
+            lines_.add(dofs, complement);
             adders.local().add(cell, dofs, complement, coarse);
         }
     });
@@ -123,6 +138,7 @@ SparseMatrix TwoLevelPreconditioner::sum_over_cells(const CellOperator& cells, c
 double TwoLevelPreconditioner::operator()(const DofVector& in, DofVector& out) {
     condensation_.reduce(in, reduced_);
     smoother_.apply(reduced_, out);
+    lines_.apply(reduced_, out);
 
     // A fixed unknown depends only on fixed vertices, which the cycle leaves at zero.
     shared_unknowns_.clear_copies(reduced_);

@@ -4,6 +4,7 @@
 #include "stages/numerics/linear/boomeramg.hpp"
 #include "stages/numerics/two_level/block_smoother.hpp"
 #include "stages/numerics/two_level/condensation.hpp"
+#include "stages/numerics/two_level/line_smoother.hpp"
 #include "stages/numerics/two_level/prolongation.hpp"
 
 namespace polyvem {
@@ -12,6 +13,8 @@ namespace polyvem {
 /// complement S that is left on vertices, edges and faces, with the prolongation P from order 1,
 ///
 ///     M r = (blocks of S)^-1 r + omega P vcycle(P' S P, P' r).
+///
+/// A block is one entity, or in flat cells a line of them.
 class TwoLevelPreconditioner {
 public:
     TwoLevelPreconditioner(const CellOperator& cells, const Unknowns& unknowns, const FaceBases& bases,
@@ -32,6 +35,7 @@ private:
     double omega_;
     Condensation condensation_;
     BlockSmoother smoother_;
+    solvers::LineSmoother lines_;
     Prolongation prolongation_;
     DofVector diagonal_;
     DofVector reduced_;

@@ -1,6 +1,6 @@
 #include "stages/numerics/two_level/projector_product.hpp"
 
-#include "stages/numerics/higher_order/higher_order_cell.hpp"
+#include "stages/numerics/scatter.hpp"
 
 #include <numeric>
 
@@ -12,14 +12,14 @@ double ProjectorProduct::operator()(const DofVector& in, DofVector& out) const {
     for_each_index(out.size(), [&](std::size_t dof) { out[DofId(dof)] = 0; });
     std::vector<double> energies(block_count(dofs.cells().size(), block));
     dofs.colouring.for_each_block([&](IdRange<CellId> range) {
-        HigherOrderCell::Scratch scratch;
+        std::vector<double> scratch;
+        std::vector<double> product;
         double energy = 0;
         for (const CellId cell : range) {
             const std::span<const DofId> unknowns = dofs.cell_to_dofs[cell];
-            const HigherOrderCell local(cells_, cell, scratch);
-            const std::span<double> values = local.values();
-            std::transform(unknowns.begin(), unknowns.end(), values.begin(), [&](DofId dof) { return in[dof]; });
-            const std::span<const double> product = local.apply();
+            const std::span<const double> values = gather(in, unknowns, scratch);
+            product.resize(unknowns.size());
+            cells_.apply(cell, values, product);
             for (std::size_t i = 0; i < unknowns.size(); ++i) {
                 out[unknowns[i]] += product[i];
                 energy += values[i] * product[i];

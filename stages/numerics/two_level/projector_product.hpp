@@ -5,7 +5,7 @@
 
 namespace polyvem {
 
-/// The matrix above order 1 as a LinearMap, without its entries: each cell applies its projectors.
+/// The matrix at any order as a LinearMap, without its entries: each cell applies its projectors.
 class ProjectorProduct {
 public:
     ProjectorProduct(const CellOperator& cells, const RobinBlocks& robin) : cells_(cells), robin_(cells.dofs, robin) {}
@@ -13,7 +13,7 @@ public:
     double operator()(const DofVector& in, DofVector& out) const;
 
 private:
-    const CellOperator& cells_;
+    CellOperator cells_;
     RobinTerms robin_;
 };
 

@@ -1,27 +1,21 @@
-#include "stages/numerics/linear/boomeramg.hpp"
-#include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
-#include "stages/numerics/linear/conjugate_gradients.hpp"
+#include "stages/numerics/solvers/methods.hpp"
+#include "stages/numerics/solvers/solver_stage.hpp"
 
 namespace polyvem {
 namespace {
 
-struct BoomerAmgSolver : IterationOptions, AmgOptions {
+struct BoomerAmgSolver : solvers::IterativeStage, AmgOptions {
     static constexpr OnlyFor only_for = first_order;
 
     template <class Stage>
     static void describe(Options<Stage>& options) {
-        IterationOptions::describe(options);
+        IterativeStage::describe(options);
         AmgOptions::describe(options);
     }
 
-    void operator()(const SystemData& data, const SystemMatrix& matrix, Solution& solution) const {
-        const SetupTimer setup;
-        const auto product = [&](const DofVector& in, DofVector& out) { return multiply(matrix, in, out); };
-        const DofVector diagonal = diagonal_of(matrix);
-        const ReducedSystem system(data, product, diagonal);
-        solution = conjugate_gradients(system, BoomerAmg(matrix, system.fixed(), system.sharing(), *this), *this,
-                                       "boomeramg", setup);
+    solvers::Solver prepare(const solvers::SystemSource& source, const SystemMatrix& matrix) const {
+        return make_solver(source.system(&matrix), {solvers::boomeramg_method(*this)});
     }
 };
 

@@ -1,16 +1,12 @@
-#include "framework/pipeline/stage.hpp"
-#include "stages/numerics/linear/conjugate_gradients.hpp"
+#include "stages/numerics/solvers/methods.hpp"
+#include "stages/numerics/solvers/solver_stage.hpp"
 
 namespace polyvem {
 namespace {
 
-struct JacobiSolver : IterationOptions {
-    void operator()(const SystemData& data, const SystemMatrix& matrix, Solution& solution) const {
-        const SetupTimer setup;
-        const auto product = [&](const DofVector& in, DofVector& out) { return multiply(matrix, in, out); };
-        const DofVector diagonal = diagonal_of(matrix);
-        const ReducedSystem system(data, product, diagonal);
-        solution = conjugate_gradients(system, Jacobi(system.diagonal(), system.fixed()), *this, "cg", setup);
+struct JacobiSolver : solvers::IterativeStage {
+    solvers::Solver prepare(const solvers::SystemSource& source, const SystemMatrix& matrix) const {
+        return make_solver(source.system(&matrix), {solvers::jacobi_method()});
     }
 };
 

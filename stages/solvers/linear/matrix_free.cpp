@@ -1,14 +1,13 @@
 #include "framework/pipeline/profile.hpp"
-#include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
 #include "stages/numerics/linear/cell_graph.hpp"
-#include "stages/numerics/linear/conjugate_gradients.hpp"
-#include "stages/numerics/linear/matrix_free_operator.hpp"
+#include "stages/numerics/solvers/methods.hpp"
+#include "stages/numerics/solvers/solver_stage.hpp"
 
 namespace polyvem {
 namespace {
 
-struct MatrixFreeSolver : IterationOptions, AmgOptions {
+struct MatrixFreeSolver : solvers::IterativeStage, AmgOptions {
     static constexpr OnlyFor only_for = first_order;
 
     double coarse_weight = 3;
@@ -17,25 +16,25 @@ struct MatrixFreeSolver : IterationOptions, AmgOptions {
     MatrixFreeSolver() : AmgOptions{.coarsening = "pmis", .interpolation = "mm_extended+e", .aggressive_levels = 0} {}
 
     static void describe(Options<MatrixFreeSolver>& options) {
-        IterationOptions::describe(options);
+        IterativeStage::describe(options);
         options
             .add("coarse_weight", &MatrixFreeSolver::coarse_weight, "Factor on the correction from the graph of cells")
             .positive();
         AmgOptions::describe(options);
     }
 
-    void operator()(const SystemData& data, const CellOperator& cells, const RobinBlocks& robin,
-                    Solution& solution) const {
-        const SetupTimer setup;
-        // First, so that what BoomerAMG needs only for its set-up is gone before the operator takes its memory.
-        CellGraphPreconditioner cell_graph(cells, robin, fixed_unknowns(data.dirichlet, data.floating), *this,
-                                           coarse_weight);
-        return_freed_memory();
-        const MatrixFreeOperator matrix(cells, robin);
-        const ReducedSystem system(data, matrix, matrix.diagonal());
-        const Jacobi jacobi(system.diagonal(), system.fixed());
-        const auto preconditioner = [&](const DofVector& in, DofVector& out) { return cell_graph(jacobi, in, out); };
-        solution = conjugate_gradients(system, preconditioner, *this, "matrix_free", setup);
+    solvers::Solver prepare(const solvers::SystemSource& source) const {
+        source.diffusion.require_cells("the solver matrix_free");
+        const auto set_up = [this, diffusion = source.diffusion](const solvers::System& system) {
+            const auto graph = std::make_shared<CellGraphPreconditioner>(diffusion.cells, diffusion.robin, system.fixed,
+                                                                         *this, coarse_weight);
+            // What BoomerAMG needed only for its set-up goes before the operator takes its memory.
+            return_freed_memory();
+            const auto jacobi = std::make_shared<Jacobi>(system.diagonal(), system.fixed);
+            return [graph, jacobi](const DofVector& in, DofVector& out) { return (*graph)(*jacobi, in, out); };
+        };
+        return make_solver(source.system(),
+                           {{"matrix_free", set_up}, solvers::boomeramg_method({.aggressive_levels = 0})});
     }
 };
 

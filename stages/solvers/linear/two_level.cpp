@@ -1,33 +1,34 @@
-#include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
-#include "stages/numerics/linear/conjugate_gradients.hpp"
+#include "stages/numerics/solvers/solver_stage.hpp"
 #include "stages/numerics/two_level/preconditioner.hpp"
-#include "stages/numerics/two_level/projector_product.hpp"
 
 namespace polyvem {
 namespace {
 
-struct TwoLevelSolver : IterationOptions, AmgOptions {
+struct TwoLevelSolver : solvers::IterativeStage, AmgOptions {
     static constexpr OnlyFor only_for = higher_orders;
 
     double coarse_weight = 2;
 
+    // Between flat cells the coarse matrix also couples slantwise, and coarsening must not follow that.
+    TwoLevelSolver() { strong_threshold = 0.75; }
+
     static void describe(Options<TwoLevelSolver>& options) {
-        IterationOptions::describe(options);
+        IterativeStage::describe(options);
         options.add("coarse_weight", &TwoLevelSolver::coarse_weight, "Factor on the correction from order 1")
             .positive();
         AmgOptions::describe(options);
     }
 
-    void operator()(const SystemData& data, const CellOperator& cells, const Unknowns& unknowns, const FaceBases& bases,
-                    const RobinBlocks& robin, Solution& solution) const {
-        const SetupTimer setup;
-        TwoLevelPreconditioner two_level(cells, unknowns, bases, robin, fixed_unknowns(data.dirichlet, data.floating),
-                                         *this, coarse_weight);
-        const ProjectorProduct matrix(cells, robin);
-        const ReducedSystem system(data, matrix, two_level.diagonal());
-        const auto preconditioner = [&](const DofVector& in, DofVector& out) { return two_level(in, out); };
-        solution = conjugate_gradients(system, preconditioner, *this, "two_level", setup);
+    solvers::Solver prepare(const solvers::SystemSource& source, const Unknowns& unknowns,
+                            const FaceBases& bases) const {
+        source.diffusion.require_cells("the solver two_level");
+        const auto set_up = [this, diffusion = source.diffusion, unknowns, &bases](const solvers::System& system) {
+            return solvers::make_preconditioner<TwoLevelPreconditioner>(
+                diffusion.cells, unknowns, bases, diffusion.robin, DofMask(Array<std::uint8_t>::copy_of(system.fixed)),
+                *this, coarse_weight);
+        };
+        return make_solver(source.system(), {{"two_level", set_up}});
     }
 };
 

@@ -5,6 +5,7 @@
 #include "stages/components/solution.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/local_basis.hpp"
+#include "stages/numerics/spaces/levels.hpp"
 
 namespace polyvem {
 namespace {
@@ -25,11 +26,11 @@ struct HigherOrderReconstruction {
         for_each_with(cells.ids(), make, [&](MatrixScratch& scratch, CellId cell) {
             const std::span<const DofId> unknowns = dofs.cell_to_dofs[cell];
             const MatrixRef values = scratch.zeros(1, unknowns.size());
-            std::transform(unknowns.begin(), unknowns.end(), values.data,
-                           [&](DofId dof) { return solution.values[dof]; });
+            const double level = spaces::gather_differences(dofs, unknowns, solution.values, solution.rest, values[0]);
             const std::span<double> in_frame = projected.in_frame[cell];
             add_row_products(in_frame, as_matrix(projections.elliptic[cell], unknowns.size()), values);
             solve_transposed(LocalBasis(bases, cell).factor(), in_frame);
+            in_frame[0] += level;
 
             const Frame& frame = bases.frame[cell];
             const double h = cells.diameter[cell];

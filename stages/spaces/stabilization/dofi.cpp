@@ -1,8 +1,7 @@
+#include "stages/spaces/stabilization/dofi.hpp"
 #include "framework/pipeline/stage.hpp"
-#include "stages/components/conditions.hpp"
-#include "stages/components/dofs.hpp"
-#include "stages/components/geometry.hpp"
 #include "stages/components/projectors.hpp"
+#include "stages/numerics/spaces/cell_shape.hpp"
 #include "stages/spaces/stabilization/scale.hpp"
 
 namespace polyvem {
@@ -11,11 +10,8 @@ namespace {
 struct DofiStabilization : ScaledStabilization {
     void operator()(const Dofs& dofs, const CellGeometry& cells, const CellCoefficients& coefficients,
                     CellStabilization& stabilization) const {
-        stabilization.weight = Ragged<CellId, double>(dofs.cell_to_dofs.rows);
-        for_each(cells.ids(), [&](CellId cell) {
-            const std::span<double> weights = stabilization.weight[cell];
-            std::fill(weights.begin(), weights.end(), scale * coefficients.diffusion[cell] * cells.diameter[cell]);
-        });
+        stabilization.weight = dofi_weights(dofs, cells, coefficients, scale);
+        stabilization.suits_cells = spaces::survey_shapes(cells, coefficients).flat_cells == 0 && scale == 1;
     }
 };
 

@@ -43,8 +43,8 @@ struct FormulaStabilization : ScaledStabilization {
             for (std::size_t i = 0; i < diagonal.size(); ++i) {
                 const double value = formula(std::array{cells.diameter[cell], cells.volume[cell],
                                                         diagonal[i] / diffusion, mean / diffusion, unknowns});
-                if (value <= 0) {
-                    weight.fail(fmt::format("a weight must be positive, and '{}' is {:.6g} in cell {} at {}",
+                if (value < 0) {
+                    weight.fail(fmt::format("a weight must not be negative, and '{}' is {:.6g} in cell {} at {}",
                                             weight.text(), value, topology.cell_number[cell],
                                             to_string(cells.centroid[cell])));
                 }

@@ -9,7 +9,7 @@ struct ScaledStabilization {
 
     template <class Stage>
     static void describe(Options<Stage>& options) {
-        options.add("scale", &ScaledStabilization::scale, "Factor on the stabilization").positive();
+        options.add("scale", &ScaledStabilization::scale, "Factor on the stabilization").at_least(0);
     }
 };
 

@@ -1,4 +1,6 @@
 #include "framework/pipeline/stage.hpp"
 
-POLYVEM_DECLARE_STAGE(.name = "stabilization", .description = "Weighs each local unknown in the stabilization",
-                      .default_implementation = "dofi", .position = 100, .equivalent = false);
+POLYVEM_DECLARE_STAGE(.name = "stabilization",
+                      .description = "Gives energy to what the projection onto polynomials leaves",
+                      .default_implementation = "auto", .position = 100, .equivalent = false, .earlier_default = "dofi",
+                      .when_off = "none");

@@ -3,8 +3,8 @@
 #include "framework/parallel/grouping.hpp"
 #include "stages/domain/topology/connect/facets.hpp"
 #include "stages/domain/topology/connect/slots.hpp"
-#include "stages/domain/topology/disjoint_sets.hpp"
 #include "stages/domain/topology/repair/warped_faces.hpp"
+#include "stages/numerics/spaces/disjoint_sets.hpp"
 
 #include <cstring>
 
@@ -124,7 +124,7 @@ void find_neighbours(const Twins& twins, Topology& topology) {
 }
 
 void find_parts(Topology& topology) {
-    DisjointSets sets(topology.position.size());
+    spaces::DisjointSets sets(topology.position.size());
     for_each(topology.cells(), [&](CellId cell) {
         const std::span<const VertexId> vertices = topology.cell_to_vertices[cell];
         std::uint32_t root = sets.root(vertices[0].value);

@@ -1,7 +1,7 @@
 #include "stages/domain/topology/repair/weld.hpp"
 
-#include "stages/domain/topology/disjoint_sets.hpp"
 #include "stages/domain/topology/matching.hpp"
+#include "stages/numerics/spaces/disjoint_sets.hpp"
 
 #include <bitset>
 
@@ -21,7 +21,7 @@ PointFlags possible_copies(const Mesh& mesh, const Twins& twins, const PointSize
 
 bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes) {
     const PointTree tree = tree_of(mesh, possible_copies(mesh, twins, sizes));
-    DisjointSets copies(mesh.points.size());
+    spaces::DisjointSets copies(mesh.points.size());
     const auto join_block = [&](std::size_t first, std::size_t last) {
         std::vector<std::pair<double, std::uint32_t>> near;
         bool joined = false;

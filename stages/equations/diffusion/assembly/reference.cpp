@@ -1,48 +1,11 @@
 #include "framework/pipeline/stage.hpp"
-#include "stages/numerics/cell_operator.hpp"
-#include "stages/numerics/linear/pattern.hpp"
-#include "stages/numerics/linear/robin_terms.hpp"
+#include "stages/numerics/equations/diffusion_operator.hpp"
 #include "stages/numerics/linear/shared_rows.hpp"
 
 #include <numeric>
 
 namespace polyvem {
 namespace {
-
-/// Adds cell matrices into compressed rows. It is scratch for one thread.
-class CellAdder {
-public:
-    explicit CellAdder(std::size_t unknowns) : slot_plus_one_(unknowns) {
-        std::fill(slot_plus_one_.begin(), slot_plus_one_.end(), 0);
-    }
-
-    // A row is walked once and each of its columns looked up, with no search and no branch: the columns that the cell
-    // lacks find the zero before its row.
-    void add(const CellOperator& cells, CellId cell, SparseMatrix& matrix) {
-        const std::span<const DofId> dofs = cells.dofs.cell_to_dofs[cell];
-        const std::span<const double> local = cells.matrix(cell, scratch_);
-        row_.resize(std::max(row_.size(), dofs.size() + 1));
-        for (std::size_t i = 0; i < dofs.size(); ++i) {
-            slot_plus_one_[dofs[i]] = static_cast<std::uint32_t>(i + 1);
-        }
-        for (std::size_t i = 0; i < dofs.size(); ++i) {
-            std::copy_n(&local[i * dofs.size()], dofs.size(), &row_[1]);
-            const std::span<const DofId> columns = matrix.columns[dofs[i]];
-            double* values = matrix.values[dofs[i]].data();
-            for (std::size_t j = 0; j < columns.size(); ++j) {
-                values[j] += row_[slot_plus_one_[columns[j]]];
-            }
-        }
-        for (const DofId dof : dofs) {
-            slot_plus_one_[dof] = 0;
-        }
-    }
-
-private:
-    Column<DofId, std::uint32_t> slot_plus_one_;
-    std::vector<double> row_;
-    CellOperator::Scratch scratch_;
-};
 
 void measure_matrix(const Dofs& dofs, SystemMatrix& matrix) {
     const auto square_of = [&](DofId row) {
@@ -73,19 +36,8 @@ void measure_matrix(const Dofs& dofs, SystemMatrix& matrix) {
 
 struct ReferenceAssembly {
     void operator()(const CellOperator& cells, const RobinBlocks& robin, SystemMatrix& matrix) const {
-        const Dofs& dofs = cells.dofs;
-        matrix.columns = pattern_through(dofs.dof_to_cells, dofs.cell_to_dofs);
-        matrix.values = {matrix.columns.rows, Array<double>(matrix.columns.rows.total(), 0.0)};
-
-        PerThread<CellAdder> adders([&] { return CellAdder(dofs.size()); });
-        dofs.colouring.for_each_block([&](IdRange<CellId> block) {
-            CellAdder& adder = adders.local();
-            for (const CellId cell : block) {
-                adder.add(cells, cell, matrix);
-            }
-        });
-        RobinTerms(dofs, robin).add_to(matrix);
-        measure_matrix(dofs, matrix);
+        matrix = {equations::assemble_with_robin(cells, robin)};
+        measure_matrix(cells.dofs, matrix);
     }
 };
 

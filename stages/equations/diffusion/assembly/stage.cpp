@@ -1,3 +1,4 @@
 #include "framework/pipeline/stage.hpp"
 
-POLYVEM_DECLARE_STAGE(.name = "assembly", .description = "Assembles the sparse matrix", .position = 150);
+POLYVEM_DECLARE_STAGE(.name = "assembly", .description = "Assembles the sparse matrix", .position = 150,
+                      .replaces = {"stabilization", "cell_matrices"});

@@ -2,7 +2,7 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/problem.hpp"
 #include "stages/components/system.hpp"
-#include "stages/numerics/cell_operator.hpp"
+#include "stages/numerics/equations/diffusion_operator.hpp"
 #include "stages/numerics/point_batch.hpp"
 #include "stages/numerics/scatter.hpp"
 
@@ -14,8 +14,9 @@ namespace polyvem {
 namespace {
 
 /// For each connected part, whether anything fixes its constant.
-std::vector<int> find_held_parts(const Problem& problem, const Boundary& boundary, const CellOperator& cells,
-                                 const RobinBlocks& robin) {
+std::vector<int> find_held_parts(const Problem& problem, const Boundary& boundary,
+                                 const equations::DiffusionOperator& diffusion) {
+    const CellOperator& cells = diffusion.cells;
     const Topology& topology = cells.topology;
     std::vector<std::atomic<bool>> held(topology.part_count);
     const auto hold = [&](CellId cell) {
@@ -24,15 +25,16 @@ std::vector<int> find_held_parts(const Problem& problem, const Boundary& boundar
         }
     };
     for_each(boundary.ids(), [&](BoundaryFaceId face) {
-        const std::span<const double> block = robin.block[face];
+        const std::span<const double> block = diffusion.robin.block[face];
         if (problem.conditions[boundary.condition[face]].type == BoundaryType::dirichlet ||
             std::any_of(block.begin(), block.end(), [](double entry) { return entry != 0; })) {
             hold(topology.owner[topology.boundary_to_face[face]]);
         }
     });
-    for_each(cells.coefficients.reaction.ids(), [&](CellId cell) {
-        if (cells.coefficients.reaction[cell].zeroth != 0) {
-            hold(cell);
+    const DofVector image = diffusion.image_of_constant();
+    for_each(image.ids(), [&](DofId dof) {
+        if (image[dof] != 0) {
+            hold(cells.dofs.dof_to_cells[dof].front());
         }
     });
     std::vector<int> held_anywhere(held.begin(), held.end());
@@ -100,9 +102,12 @@ void set_parts(const std::vector<PartSurvey>& surveys, const Sharing& sharing, F
 }
 
 struct ReferenceFloatingParts {
-    void operator()(const Problem& problem, const Order& order, const Boundary& boundary, const CellOperator& cells,
-                    const CellQuadrature& quadrature, const RobinBlocks& robin, FloatingParts& floating) const {
-        const std::vector<int> held = find_held_parts(problem, boundary, cells, robin);
+    void operator()(const equations::ProblemWithoutSource& setting, const Order& order, const Boundary& boundary,
+                    const equations::DiffusionOperator& diffusion, const CellQuadrature& quadrature,
+                    FloatingParts& floating) const {
+        const Problem& problem = setting.problem;
+        const CellOperator& cells = diffusion.cells;
+        const std::vector<int> held = find_held_parts(problem, boundary, diffusion);
         std::vector<std::int32_t> index_of_part(held.size(), -1);
         for (std::size_t part = 0; part < held.size(); ++part) {
             if (held[part] == 0) {

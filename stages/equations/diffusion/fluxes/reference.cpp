@@ -1,12 +1,11 @@
-#include "framework/parallel/per_thread.hpp"
-#include "framework/pipeline/stage.hpp"
 #include "stages/components/problem.hpp"
 #include "stages/equations/diffusion/fluxes/estimates.hpp"
-#include "stages/numerics/cell_operator.hpp"
 #include "stages/numerics/cell_polynomial.hpp"
+#include "stages/numerics/equations/diffusion_operator.hpp"
 #include "stages/numerics/linear/linear_system.hpp"
-#include "stages/numerics/linear/robin_terms.hpp"
 #include "stages/numerics/scatter.hpp"
+
+#include <fmt/core.h>
 
 #include <limits>
 
@@ -19,100 +18,171 @@ using FaceTerms = Ragged<BoundaryFaceId, double>;
 /// condition. At a Dirichlet unknown the flux is what its equation, which was not solved, lacks.
 class ConservedFluxes {
 public:
-    ConservedFluxes(const Problem& problem, const Boundary& boundary, const CellOperator& cells, const SystemData& data,
-                    const RobinBlocks& robin, const Solution& solution)
+    ConservedFluxes(const Problem& problem, const Boundary& boundary, const equations::DiffusionOperator& diffusion,
+                    const SystemData& data, const Solution& solution)
         : problem_(problem),
           boundary_(boundary),
-          cells_(cells),
-          dofs_(cells.dofs),
+          diffusion_(diffusion),
+          dofs_(data.dofs),
           data_(data),
-          robin_(robin),
-          u_(solution.values) {}
+          solution_(solution),
+          outflow_(boundary.ids().size()) {}
 
-    /// Fills in the faces that are not Dirichlet.
-    void through_natural_faces(Column<BoundaryFaceId, double>& outflow) const {
+    Column<BoundaryFaceId, double> through_faces(const FluxEstimates& estimate) && {
+        const DofVector lacking = find_lacking(through_natural_faces());
+        mend_robin_faces(lacking);
+        through_dirichlet_faces(estimate, lacking);
+        return std::move(outflow_);
+    }
+
+private:
+    BoundaryType type_of(BoundaryFaceId face) const { return problem_.conditions[boundary_.condition[face]].type; }
+    bool is_dirichlet(BoundaryFaceId face) const { return type_of(face) == BoundaryType::dirichlet; }
+
+    template <class TermOf>
+    FaceTerms face_terms(const TermOf& term_of) const {
+        FaceTerms terms(dofs_.boundary_to_dofs.rows);
+        for_each(boundary_.ids(), [&](BoundaryFaceId face) {
+            for (std::size_t i = 0; i < terms[face].size(); ++i) {
+                terms[face][i] = term_of(face, i);
+            }
+        });
+        return terms;
+    }
+
+    DofVector whole_sum(const FaceTerms& terms) const {
+        DofVector sums = sum_over_boundary(dofs_, terms);
+        dofs_.sharing.sum(sums);
+        return sums;
+    }
+
+    /// Adds `term_of(face, i, dof)` for the unknowns of the faces of one type, tested with the function 1.
+    template <class TermOf>
+    void add_outflow(BoundaryType type, const TermOf& term_of) {
         for_each(boundary_.ids(), [&](BoundaryFaceId face) {
             const std::span<const DofId> unknowns = dofs_.boundary_to_dofs[face];
-            const std::span<const double> block = robin_.block[face];
-            outflow[face] = 0 - data_.neumann.face_total[face];
-            for (std::size_t entry = 0; entry < block.size(); ++entry) {
-                outflow[face] += dofs_.of_constant(unknowns[entry / unknowns.size()]) * block[entry] *
-                                 u_[unknowns[entry % unknowns.size()]];
+            for (std::size_t i = 0; i < unknowns.size() && type_of(face) == type; ++i) {
+                outflow_[face] += dofs_.of_constant(unknowns[i]) * term_of(face, i, unknowns[i]);
             }
+        });
+    }
+
+    /// Row i of a face's Robin block times u, with `each` applied to the terms.
+    template <class Each>
+    double robin_row(BoundaryFaceId face, std::size_t i, const Each& each) const {
+        const std::span<const DofId> unknowns = dofs_.boundary_to_dofs[face];
+        const std::span<const double> block = diffusion_.robin.block[face];
+        double sum = 0;
+        for (std::size_t j = 0; j < unknowns.size() && !block.empty(); ++j) {
+            sum += each(block[i * unknowns.size() + j] * solution_.values[unknowns[j]]);
+        }
+        return sum;
+    }
+
+    /// Returns what they take from each unknown, on this rank.
+    DofVector through_natural_faces() {
+        const NeumannLoad& load = data_.neumann;
+        const bool has_terms = load.face_terms.size() == boundary_.ids().size();
+        const FaceTerms taken = face_terms([&](BoundaryFaceId face, std::size_t i) {
+            return robin_row(face, i, std::identity()) - (has_terms ? load.face_terms[face][i] : 0);
+        });
+        for_each(boundary_.ids(),
+                 [&](BoundaryFaceId face) { outflow_[face] = 0 - (has_terms ? 0 : load.face_total[face]); });
+        for (const BoundaryType type : {BoundaryType::neumann, BoundaryType::robin}) {
+            add_outflow(type, [&](BoundaryFaceId face, std::size_t i, DofId) { return taken[face][i]; });
+        }
+        DofVector sums = sum_over_boundary(dofs_, taken);
+        if (!has_terms) {
+            for_each(sums.ids(), [&](DofId dof) { sums[dof] -= load.values[dof]; });
+        }
+        return sums;
+    }
+
+    /// What each equation lacks. It is right at the unknowns of Dirichlet and Robin faces.
+    DofVector find_lacking(DofVector taken) const {
+        DofMask is_wanted(Array<std::uint8_t>::copy_of(data_.dirichlet.fixed));
+        for (const BoundaryFaceId face : boundary_.ids()) {
+            for (const DofId dof : dofs_.boundary_to_dofs[face]) {
+                is_wanted[dof] |= type_of(face) == BoundaryType::robin ? 1 : 0;
+            }
+        }
+        dofs_.sharing.combine(is_wanted, larger);
+        const DofVector product = diffusion_.product(solution_, [&](CellId cell) {
+            return std::ranges::any_of(dofs_.cell_to_dofs[cell], [&](DofId dof) { return is_wanted[dof] != 0; });
+        });
+        for_each(taken.ids(), [&](DofId dof) { taken[dof] = data_.load.values[dof] - product[dof] - taken[dof]; });
+        dofs_.sharing.sum(taken);
+        return taken;
+    }
+
+    // On a stiff face the flux is the small difference of alpha u and the value, and mostly rounding. The cells behind
+    // it know better: the face gets what its equations lack, as far as its own rounding can explain that.
+    void mend_robin_faces(const DofVector& lacking) {
+        if (!on_any_rank(!diffusion_.robin.block.values.empty())) {
+            return;
+        }
+        const FaceTerms sizes = face_terms([&](BoundaryFaceId face, std::size_t i) {
+            return robin_row(face, i, [](double term) { return std::abs(term); });
+        });
+        const DofVector size = whole_sum(sizes);
+        add_outflow(BoundaryType::robin, [&](BoundaryFaceId face, std::size_t i, DofId dof) {
+            constexpr double rounding = 256 * std::numeric_limits<double>::epsilon();
+            return data_.dirichlet.fixed[dof] != 0 || size[dof] == 0
+                       ? 0
+                       : sizes[face][i] * std::clamp(lacking[dof] / size[dof], -rounding, rounding);
         });
     }
 
     // Faces of different entries may share an unknown. Each gets what its cell's gradient says, and the small rest is
     // shared by area; so the split is exact for a polynomial of the order, and the sum is always.
-    void through_dirichlet_faces(const FluxEstimates& estimate, Column<BoundaryFaceId, double>& outflow) const {
-        const FaceTerms estimates = estimate(cells_, [&](BoundaryFaceId face) { return is_dirichlet(face); });
-        FaceTerms areas(dofs_.boundary_to_dofs.rows);
-        for_each(boundary_.ids(), [&](BoundaryFaceId face) {
-            const double area = is_dirichlet(face) ? boundary_.area[face] + std::numeric_limits<double>::min() : 0;
-            std::fill(areas[face].begin(), areas[face].end(), area);
+    void through_dirichlet_faces(const FluxEstimates& estimate, const DofVector& lacking) {
+        const FaceTerms estimates = estimate(diffusion_.cells, [&](BoundaryFaceId face) { return is_dirichlet(face); });
+        const FaceTerms areas = face_terms([&](BoundaryFaceId face, std::size_t) {
+            return is_dirichlet(face) ? boundary_.area[face] + std::numeric_limits<double>::min() : 0;
         });
-        DofVector estimated = sum_over_boundary(dofs_, estimates);
-        DofVector area = sum_over_boundary(dofs_, areas);
-        DofVector lacking = residual_at_fixed_unknowns();
-        for (DofVector* vector : {&estimated, &area, &lacking}) {
-            dofs_.sharing.sum(*vector);
-        }
-        for_each(boundary_.ids(), [&](BoundaryFaceId face) {
-            const std::span<const DofId> unknowns = dofs_.boundary_to_dofs[face];
-            for (std::size_t i = 0; i < unknowns.size() && is_dirichlet(face); ++i) {
-                const DofId dof = unknowns[i];
-                outflow[face] += dofs_.of_constant(dof) *
-                                 (estimates[face][i] + areas[face][i] / area[dof] * (lacking[dof] - estimated[dof]));
-            }
+        const DofVector estimated = whole_sum(estimates);
+        const DofVector area = whole_sum(areas);
+        add_outflow(BoundaryType::dirichlet, [&](BoundaryFaceId face, std::size_t i, DofId dof) {
+            return estimates[face][i] + areas[face][i] / area[dof] * (lacking[dof] - estimated[dof]);
         });
-    }
-
-    /// The cells' matrices tested with the function 1, which only the reaction's part does not map to zero.
-    double absorbed() const {
-        if (cells_.coefficients.reaction.empty()) {
-            return 0;
-        }
-        const DofVector product = product_over([](CellId) { return true; });
-        return reduce(dofs_.ids(), 0.0, [&](DofId dof) { return dofs_.of_constant(dof) * product[dof]; });
-    }
-
-private:
-    bool is_dirichlet(BoundaryFaceId face) const {
-        return problem_.conditions[boundary_.condition[face]].type == BoundaryType::dirichlet;
-    }
-
-    template <class Takes>
-    DofVector product_over(const Takes& takes) const {
-        PerThread<std::vector<double>> values;
-        return sum_over_cells(dofs_, [&](CellId cell, std::span<double> product) {
-            if (takes(cell)) {
-                cells_.apply(cell, gather(u_, dofs_.cell_to_dofs[cell], values.local()), product);
-            } else {
-                std::fill(product.begin(), product.end(), 0.0);
-            }
-        });
-    }
-
-    DofVector residual_at_fixed_unknowns() const {
-        DofVector residual = product_over([&](CellId cell) {
-            const std::span<const DofId> unknowns = dofs_.cell_to_dofs[cell];
-            return std::any_of(unknowns.begin(), unknowns.end(), [&](DofId dof) { return data_.dirichlet.fixed[dof]; });
-        });
-        RobinTerms(dofs_, robin_).add_product(u_, residual);
-        for_each(dofs_.ids(), [&](DofId dof) {
-            residual[dof] = data_.load.values[dof] + data_.neumann.values[dof] - residual[dof];
-        });
-        return residual;
     }
 
     const Problem& problem_;
     const Boundary& boundary_;
-    const CellOperator& cells_;
+    const equations::DiffusionOperator& diffusion_;
     const Dofs& dofs_;
     const SystemData& data_;
-    const RobinBlocks& robin_;
-    const DofVector& u_;
+    const Solution& solution_;
+    Column<BoundaryFaceId, double> outflow_;
 };
+
+/// The operator tested with the function 1, which only a reaction, or a plugin's terms, do not map to zero.
+double find_absorbed(const equations::DiffusionOperator& diffusion, const Solution& solution) {
+    const CellOperator& cells = diffusion.cells;
+    if (cells.coefficients.reaction.empty() && cells.given == nullptr && diffusion.swapped.value == nullptr) {
+        return 0;
+    }
+    const DofVector product = diffusion.product(solution, [](CellId) { return true; });
+    return reduce(product.ids(), 0.0, [&](DofId dof) { return cells.dofs.of_constant(dof) * product[dof]; });
+}
+
+/// Sets `error`, against all that flows in either direction.
+void check_balance(const SystemData& data, const Column<BoundaryFaceId, double>& outflow, BoundaryFluxes& totals) {
+    constexpr double visible = 1e-4;
+    const double of_faces =
+        reduce_over_ranks(outflow.ids(), 0.0, [&](BoundaryFaceId face) { return std::abs(outflow[face]); });
+    const double of_source = reduce_over_ranks(
+        data.dofs.ids(), 0.0, [&](DofId dof) { return std::abs(data.dofs.of_constant(dof) * data.load.values[dof]); });
+    const double expected = totals.source - totals.absorbed - totals.imbalance;
+    const double traffic = of_faces + of_source + std::abs(totals.absorbed);
+    totals.error = traffic > 0 ? std::abs(totals.outflow - expected) / traffic : 0;
+    if (!(totals.error <= visible)) {
+        warn(fmt::format("the fluxes do not balance: {:.6g} leaves the domain, where the source and the reaction give "
+                         "{:.6g}. That is {:.2g}% of all that flows, so the solution is no more exact than this; lower "
+                         "the solver's tolerance, or use the direct solver",
+                         totals.outflow, expected, 100 * totals.error));
+    }
+}
 
 void sum_by_entry(const Problem& problem, const Boundary& boundary, const Column<BoundaryFaceId, double>& outflow,
                   BoundaryFluxes& totals) {
@@ -132,9 +202,9 @@ void sum_by_entry(const Problem& problem, const Boundary& boundary, const Column
 
 struct ReferenceFluxes {
     void operator()(const Problem& problem, const Boundary& boundary, const FluxEstimates& estimates,
-                    const CellOperator& cells, const SystemData& data, const RobinBlocks& robin,
-                    const Solution& solution, const CellSolution& projected, CellFlux& flux,
-                    BoundaryFluxes& totals) const {
+                    const equations::DiffusionOperator& diffusion, const SystemData& data, const Solution& solution,
+                    const CellSolution& projected, CellFlux& flux, BoundaryFluxes& totals) const {
+        const CellOperator& cells = diffusion.cells;
         const CellGeometry& geometry = cells.geometry;
         flux.flux = VectorColumn<CellId>(geometry.ids().size());
         for_each(geometry.ids(), [&](CellId cell) {
@@ -142,15 +212,14 @@ struct ReferenceFluxes {
                 cell, -(cells.coefficients.diffusion_tensor(cell) * gradient_at_centroid(projected, geometry, cell)));
         });
 
-        const ConservedFluxes conserved(problem, boundary, cells, data, robin, solution);
-        Column<BoundaryFaceId, double> outflow(boundary.ids().size());
-        conserved.through_natural_faces(outflow);
-        conserved.through_dirichlet_faces(estimates, outflow);
+        const Column<BoundaryFaceId, double> outflow =
+            ConservedFluxes(problem, boundary, diffusion, data, solution).through_faces(estimates);
         sum_by_entry(problem, boundary, outflow, totals);
         totals.source = reduce_over_ranks(
             data.dofs.ids(), 0.0, [&](DofId dof) { return data.dofs.of_constant(dof) * data.load.values[dof]; });
-        totals.absorbed = over_ranks(conserved.absorbed());
+        totals.absorbed = over_ranks(find_absorbed(diffusion, solution));
         totals.imbalance = solution.imbalance;
+        check_balance(data, outflow, totals);
     }
 };
 

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <cstdint>
 
-namespace polyvem::topology_stage {
+namespace polyvem::spaces {
 
 /// Sets of 0, 1, 2, ... that many threads may join at once. A set's root is its smallest member, so the result does
 /// not depend on the order of the joins.
@@ -48,4 +48,4 @@ private:
     Array<std::uint32_t> parent_;
 };
 
-} // namespace polyvem::topology_stage
+} // namespace polyvem::spaces

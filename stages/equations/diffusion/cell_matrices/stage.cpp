@@ -1,0 +1,4 @@
+#include "framework/pipeline/stage.hpp"
+
+POLYVEM_DECLARE_STAGE(.name = "cell_matrices", .description = "Gives the whole matrix of each cell", .position = 105,
+                      .standard = false, .equivalent = false, .replaces = {"stabilization"});

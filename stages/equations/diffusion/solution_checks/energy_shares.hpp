@@ -1,0 +1,20 @@
+#pragma once
+
+#include "stages/components/solution.hpp"
+#include "stages/numerics/cell_operator.hpp"
+#include "stages/numerics/spaces/cell_shape.hpp"
+
+namespace polyvem::equations {
+
+/// Two shares of the solution's energy that vanish as the mesh resolves it, and stay large if the method locks.
+struct EnergyShares {
+    double stabilization = 0;
+    /// What it would take to make the flux continuous across the faces of flat cells.
+    double jumps = 0;
+};
+
+/// Collective. Both are zero if u is constant.
+EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const Solution& solution,
+                                const CellSolution& projected);
+
+} // namespace polyvem::equations

@@ -1,0 +1,136 @@
+#include "stages/equations/diffusion/solution_checks/energy_shares.hpp"
+#include "stages/numerics/equations/diffusion_operator.hpp"
+#include "stages/numerics/linear/linear_system.hpp"
+#include "stages/numerics/linear/robin_terms.hpp"
+#include "stages/numerics/monomials.hpp"
+#include "stages/numerics/spaces/local_stabilization.hpp"
+
+#include <fmt/core.h>
+
+namespace polyvem {
+namespace {
+
+/// What the free equations lack, over all that flows. No flux is wrong by a larger share than this.
+double unsolved_share(const equations::DiffusionOperator& diffusion, const SystemData& data, const Solution& solution) {
+    const Dofs& dofs = data.dofs;
+    DofVector inner = diffusion.product(solution, [](CellId) { return true; });
+    DofVector outer(dofs.size(), 0.0);
+    RobinTerms(dofs, diffusion.robin).add_product(solution.values, outer);
+    DofVector source(Array<double>::copy_of(data.load.values));
+    for_each(dofs.ids(), [&](DofId dof) { outer[dof] -= data.neumann.values[dof]; });
+    for (DofVector* vector : {&inner, &outer, &source}) {
+        dofs.sharing.sum(*vector);
+        dofs.sharing.clear_copies(*vector);
+    }
+    // On a floating part the source has been shifted, so its equations say nothing.
+    const double lacking = reduce_over_ranks(dofs.ids(), 0.0, [&](DofId dof) {
+        const bool is_shifted =
+            solution.imbalance != 0 && !data.floating.part_of.empty() && data.floating.part_of[dof] >= 0;
+        return data.dirichlet.fixed[dof] != 0 || is_shifted ? 0 : std::abs(source[dof] - inner[dof] - outer[dof]);
+    });
+    const double traffic = reduce_over_ranks(dofs.ids(), 0.0, [&](DofId dof) {
+        return std::abs(source[dof]) + std::abs(inner[dof]) + std::abs(outer[dof]);
+    });
+    return lacking > 0 ? lacking / traffic : 0;
+}
+
+void check_foreign_solution(const equations::DiffusionOperator& diffusion, const SystemData& data,
+                            const Solution& solution) {
+    constexpr double visible = 1e-3;
+    const double share = unsolved_share(diffusion, data, solution);
+    if (share <= visible) {
+        return;
+    }
+    if (diffusion.swapped.value != nullptr &&
+        unsolved_share({diffusion.cells, diffusion.robin, {}}, data, solution) < share / 10) {
+        diffusion.require_cells(fmt::format("the solver '{}'", solution.solver));
+    }
+    warn(fmt::format("the solver '{}' has not solved the equations: what they lack is {:.2g}% of all that flows",
+                     solution.solver, 100 * share));
+}
+
+void check_missing_stabilization(const CellOperator& cells, int degree) {
+    const std::int64_t bare = reduce_over_ranks(cells.dofs.cells(), std::int64_t{0}, [&](CellId cell) {
+        const std::size_t n = cells.dofs.cell_to_dofs.rows.size_of(cell);
+        return n > monomial_count(degree) &&
+                       spaces::LocalStabilization(cells.stabilization, cell, n).mean_diagonal() == 0
+                   ? 1
+                   : 0;
+    });
+    if (bare > 0) {
+        warn(
+            fmt::format("the stabilization is zero in {} with more unknowns than polynomials, so the solution may hold "
+                        "modes that cost no energy",
+                        counted(bare, "cell")));
+    }
+}
+
+struct SolutionDoubts {
+    std::optional<equations::EnergyShares> shares;
+
+    void summarize(Summary& summary) const {
+        if (shares) {
+            summary.set("energy_shares.stabilization", shares->stabilization);
+            summary.set("energy_shares.jumps", shares->jumps);
+        }
+    }
+
+    POLYVEM_OPAQUE_COMPONENT("solution_doubts")
+};
+
+struct ReferenceSolutionChecks {
+    void operator()(const equations::DiffusionOperator& diffusion, const SystemData& data, const Solution& solution,
+                    const CellSolution& projected, SolutionDoubts& doubts) const {
+        if (!solution.checked) {
+            check_foreign_solution(diffusion, data, solution);
+        }
+        const CellOperator& cells = diffusion.cells;
+        // A matrix of the user's own may be that of another equation.
+        if (cells.stabilization.suits_cells || cells.given != nullptr || diffusion.swapped.value != nullptr) {
+            return;
+        }
+        check_missing_stabilization(cells, projected.degree);
+        const spaces::ShapeSurvey survey = spaces::survey_shapes(cells.geometry, cells.coefficients);
+        check_rounding(survey);
+        doubts.shares = equations::find_energy_shares(cells, survey, solution, projected);
+        check_shares(*doubts.shares, survey, cells.stabilization.weights_stand_in);
+    }
+
+private:
+    /// A cell's matrix holds its stiff and its soft direction in the same numbers.
+    static void check_rounding(const spaces::ShapeSurvey& survey) {
+        constexpr double too_flat = 3e6;
+        if (survey.worst_aspect > too_flat) {
+            warn(fmt::format("as the diffusion sees it, a cell is {:.2g} times as long as thick, so rounding may spoil "
+                             "what flows along it",
+                             survey.worst_aspect));
+        }
+    }
+
+    static void check_shares(const equations::EnergyShares& shares, const spaces::ShapeSurvey& survey, bool is_edge) {
+        // On round cells a large share may just mean a coarse mesh, whose error falls at the usual rate.
+        constexpr double most_on_flat_cells = 0.1;
+        constexpr double most_on_round_cells = 0.4;
+        const bool is_flat = survey.flat_cells * 10 > survey.cells || (survey.flat_cells > 0 && !is_edge);
+        if (shares.jumps > std::max(most_on_flat_cells, shares.stabilization)) {
+            warn(
+                fmt::format("the flux jumps between flat cells by {:.0f}% of the solution's energy, so the answer is "
+                            "in doubt: the mesh is too coarse, or its faces do not follow the stiff direction. Compare "
+                            "it with that of a higher order",
+                            100 * shares.jumps));
+        } else if (shares.stabilization > (is_flat ? most_on_flat_cells : most_on_round_cells)) {
+            warn(fmt::format("the stabilization holds {:.0f}% of the solution's energy, so the answer is in doubt; {}",
+                             100 * shares.stabilization,
+                             is_flat && !is_edge
+                                 ? "the cells are flat as the diffusion sees them, and 'edge' does not lock on those"
+                                 : "compare it with that of a higher order, a finer mesh or another stabilization"));
+        }
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("solution_checks", "reference", ReferenceSolutionChecks,
+              "Looks for locking, and checks a plugin's solution against the operator");
+
+} // namespace polyvem

@@ -1,0 +1,53 @@
+#include "stages/numerics/spaces/cell_shape.hpp"
+
+#include "framework/parallel/ranks.hpp"
+
+namespace polyvem::spaces {
+namespace {
+
+/// If more than `share` of the cells have an aspect above `seen`, those above `flat` count as flat. No limit is a round
+/// number, which a grid's cells would straddle by rounding.
+struct FlatnessRule {
+    double seen;
+    double share;
+    double flat;
+};
+
+constexpr std::array<FlatnessRule, 3> flatness_rules{{{2.9, 0.25, 1.9}, {4.4, 0.01, 4.4}, {9.9, 0, 9.9}}};
+
+struct AspectCounts {
+    std::int64_t cells = 0;
+    std::array<std::int64_t, flatness_rules.size()> seen{};
+    std::array<std::int64_t, flatness_rules.size()> flat{};
+    double worst = 1;
+
+    AspectCounts operator+(AspectCounts other) const {
+        other.cells += cells;
+        other.worst = std::max(worst, other.worst);
+        for (std::size_t rule = 0; rule < seen.size(); ++rule) {
+            other.seen[rule] += seen[rule];
+            other.flat[rule] += flat[rule];
+        }
+        return other;
+    }
+};
+
+} // namespace
+
+ShapeSurvey survey_shapes(const CellGeometry& geometry, const CellCoefficients& coefficients) {
+    const AspectCounts counts = reduce_over_ranks(geometry.ids(), AspectCounts{}, [&](CellId cell) {
+        AspectCounts one{.cells = 1, .worst = CellShape(geometry, coefficients, cell).aspect()};
+        for (std::size_t rule = 0; rule < flatness_rules.size(); ++rule) {
+            one.seen[rule] = one.worst > flatness_rules[rule].seen ? 1 : 0;
+            one.flat[rule] = one.worst > flatness_rules[rule].flat ? 1 : 0;
+        }
+        return one;
+    });
+    std::size_t rule = 0;
+    while (rule + 1 < flatness_rules.size() && counts.seen[rule] <= flatness_rules[rule].share * counts.cells) {
+        ++rule;
+    }
+    return {flatness_rules[rule].flat, counts.cells, counts.flat[rule], counts.worst};
+}
+
+} // namespace polyvem::spaces

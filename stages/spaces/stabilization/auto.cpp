@@ -1,0 +1,46 @@
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/orders.hpp"
+#include "stages/spaces/stabilization/dofi.hpp"
+#include "stages/spaces/stabilization/edge_forms.hpp"
+#include "stages/spaces/stabilization/scale.hpp"
+
+#include <fmt/core.h>
+
+namespace polyvem {
+namespace {
+
+template <class Forms, const OnlyFor& Orders>
+struct AutomaticStabilization : ScaledStabilization {
+    static constexpr OnlyFor only_for = Orders;
+
+    void operator()(const Forms& forms, CellStabilization& stabilization) const {
+        stabilization.weight = dofi_weights(forms.dofs, forms.geometry, forms.coefficients, scale);
+        const spaces::ShapeSurvey survey = spaces::survey_shapes(forms.geometry, forms.coefficients);
+        if (survey.flat_cells == 0) {
+            stabilization.suits_cells = scale == 1;
+            note("stabilization: auto chose dofi: the cells are round as the diffusion sees them");
+            return;
+        }
+        const auto is_flat = [&](CellId cell) { return survey.is_flat({forms.geometry, forms.coefficients, cell}); };
+        forms.fill(is_flat, scale, stabilization);
+        stabilization.weights_stand_in = true;
+        const std::int64_t round = survey.cells - survey.flat_cells;
+        note(fmt::format("stabilization: auto chose edge{}: as the diffusion sees them, cells are up to {:.3g} times "
+                         "as long as thick",
+                         round == 0 ? ""
+                                    : fmt::format(" in {} and dofi in {}", counted(survey.flat_cells, "cell"), round),
+                         survey.worst_aspect));
+    }
+};
+
+using FirstOrderAutomatic = AutomaticStabilization<FirstOrderEdgeForms, first_order>;
+using HigherOrderAutomatic = AutomaticStabilization<HigherOrderEdgeForms, higher_orders>;
+
+constexpr const char* automatic_rule = "dofi where cells are round as the diffusion sees them, and edge elsewhere";
+
+} // namespace
+
+POLYVEM_STAGE("stabilization", "auto", FirstOrderAutomatic, automatic_rule);
+POLYVEM_STAGE("stabilization", "auto", HigherOrderAutomatic, automatic_rule);
+
+} // namespace polyvem

@@ -1,0 +1,31 @@
+#include "framework/pipeline/stage.hpp"
+#include "stages/components/orders.hpp"
+#include "stages/spaces/stabilization/dofi.hpp"
+#include "stages/spaces/stabilization/edge_forms.hpp"
+#include "stages/spaces/stabilization/scale.hpp"
+
+namespace polyvem {
+namespace {
+
+template <class Forms, const OnlyFor& Orders>
+struct EdgeStabilization : ScaledStabilization {
+    static constexpr OnlyFor only_for = Orders;
+
+    void operator()(const Forms& forms, CellStabilization& stabilization) const {
+        forms.fill([](CellId) { return true; }, scale, stabilization);
+        stabilization.weight = dofi_weights(forms.dofs, forms.geometry, forms.coefficients, scale);
+        stabilization.weights_stand_in = true;
+    }
+};
+
+using FirstOrderEdge = EdgeStabilization<FirstOrderEdgeForms, first_order>;
+using HigherOrderEdge = EdgeStabilization<HigherOrderEdgeForms, higher_orders>;
+
+} // namespace
+
+POLYVEM_STAGE("stabilization", "edge", FirstOrderEdge,
+              "Differences along the edges, weighted so that flat cells and anisotropy do not lock");
+POLYVEM_STAGE("stabilization", "edge", HigherOrderEdge,
+              "Derivatives along the edges and faces, weighted so that flat cells and anisotropy do not lock");
+
+} // namespace polyvem

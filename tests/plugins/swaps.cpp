@@ -1,0 +1,90 @@
+// Swaps whose effect on the solution is known.
+#include "polyvem.hpp"
+#include "stages/numerics/linear/conjugate_gradients.hpp"
+#include "stages/numerics/linear/matrix_free_operator.hpp"
+
+namespace {
+using namespace polyvem;
+
+/// The matrix of twice the diffusion.
+struct DoubledAssembly {
+    void operator()(const CellOperator& cells, const RobinBlocks& robin, SystemMatrix& matrix) const {
+        matrix = {spaces::assemble(
+            cells.dofs, [&](CellId cell, std::vector<double>& scratch) { return cells.matrix(cell, scratch); })};
+        for (double& value : matrix.values.values) {
+            value *= 2;
+        }
+        RobinTerms(cells.dofs, robin).add_to(matrix);
+    }
+};
+
+/// At order 1, the consistency term alone, which on tetrahedra is all.
+struct BareAssembly {
+    void operator()(const Dofs& dofs, const CellGeometry& cells, const CellProjector& projector,
+                    SystemMatrix& matrix) const {
+        matrix = {spaces::assemble(dofs, [&](CellId cell, std::vector<double>& entries) {
+            const std::size_t n = dofs.cell_to_dofs[cell].size();
+            entries.resize(n * n);
+            for (std::size_t entry = 0; entry < n * n; ++entry) {
+                entries[entry] = cells.volume[cell] *
+                                 dot(projector.gradient.at(cell, entry / n), projector.gradient.at(cell, entry % n));
+            }
+            return std::span<const double>(entries);
+        })};
+    }
+};
+
+/// Times the built-in matrices, plus (mass Pu + velocity dPu/dx) v with one point in each cell. The velocity is for
+/// order 1.
+struct AlteredCells {
+    double times = 1;
+    double mass = 0;
+    double velocity = 0;
+
+    static void describe(Options<AlteredCells>& options) {
+        options.add("times", &AlteredCells::times, "");
+        options.add("mass", &AlteredCells::mass, "");
+        options.add("velocity", &AlteredCells::velocity, "");
+    }
+
+    void operator()(const CellOperator& cells, spaces::CellMatrices& matrices) const {
+        matrices.entries = spaces::zero_cell_matrices(cells.dofs);
+        for_each(cells.dofs.cells(), [&](CellId cell) {
+            CellOperator::Scratch scratch;
+            const std::span<const double> own = cells.matrix(cell, scratch);
+            const std::size_t n = cells.dofs.cell_to_dofs[cell].size();
+            std::vector<double> integrals(n);
+            cells.integrals(cell, integrals);
+            for (std::size_t entry = 0; entry < n * n; ++entry) {
+                const double carried = velocity == 0 ? 0 : velocity * cells.projector->gradient.at(cell, entry % n).x;
+                matrices.entries[cell][entry] =
+                    times * own[entry] +
+                    integrals[entry / n] * (mass * integrals[entry % n] / cells.geometry.volume[cell] + carried);
+            }
+        });
+    }
+};
+
+/// Multiplies by the cells' matrices, whatever the assembly is.
+struct CellSolver : IterationOptions {
+    void operator()(const SystemData& data, const CellOperator& cells, const RobinBlocks& robin,
+                    Solution& solution) const {
+        const MatrixFreeOperator matrix(cells, robin);
+        const ReducedSystem system(data, matrix, matrix.diagonal());
+        solution = conjugate_gradients(system, Jacobi(system.diagonal(), system.fixed()), *this, "by_cells", {});
+    }
+};
+
+struct IdleSolver {
+    void operator()(const Dirichlet& dirichlet, Solution& solution) const {
+        solution = {.values = DofVector(Array<double>::copy_of(dirichlet.values)), .solver = "idle"};
+    }
+};
+
+POLYVEM_STAGE("assembly", "doubled", DoubledAssembly, "");
+POLYVEM_STAGE("assembly", "bare", BareAssembly, "");
+POLYVEM_STAGE("cell_matrices", "altered", AlteredCells, "");
+POLYVEM_STAGE("solve", "by_cells", CellSolver, "");
+POLYVEM_STAGE("solve", "idle", IdleSolver, "");
+
+} // namespace
