@@ -132,6 +132,9 @@ SparseMatrix TwoLevelPreconditioner::sum_over_cells(const CellOperator& cells, c
             adders.local().add(cell, dofs, complement, coarse);
         }
     });
+    // Rounding in a good conductor must not outweigh what little holds it, or the cycle would not be definite.
+    constexpr double margin = 1e-13;
+    for_each(coarse.values.ids(), [&](DofId vertex) { coarse.values[vertex][0] *= 1 + margin; });
     return coarse;
 }
 

@@ -3,9 +3,11 @@
 #include "stages/components/problem.hpp"
 #include "stages/components/projections.hpp"
 #include "stages/components/system.hpp"
+#include "stages/equations/diffusion/neumann/stiff_faces.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/face_points.hpp"
 #include "stages/numerics/higher_order/quadrature_by_order.hpp"
+#include "stages/numerics/higher_order/unknowns.hpp"
 #include "stages/numerics/scatter.hpp"
 #include "stages/numerics/traces/traces.hpp"
 
@@ -71,9 +73,10 @@ struct HigherOrderNeumann : QuadratureByOrder<0> {
     static constexpr OnlyFor only_for = higher_orders;
 
     void operator()(const equations::ProblemWithoutSource& given, const Topology& topology, const Boundary& boundary,
-                    const Dofs& dofs, const FaceBases& bases, const FaceProjections& projections, NeumannLoad& load,
-                    RobinBlocks& robin) const {
+                    const Unknowns& unknowns, const FaceBases& bases, const FaceProjections& projections,
+                    const StiffFaces& stiff, NeumannLoad& load, RobinBlocks& robin) const {
         const Problem& problem = given.problem;
+        const Dofs& dofs = unknowns.dofs;
         const Rows<BoundaryFaceId>& rows = dofs.boundary_to_dofs.rows;
         const Rows block_rows(boundary.ids(), [&](BoundaryFaceId face) {
             const bool is_robin = problem.conditions[boundary.condition[face]].type == BoundaryType::robin;
@@ -96,6 +99,12 @@ struct HigherOrderNeumann : QuadratureByOrder<0> {
             load.face_total[face] = integrator.against_each(formulas.value(face), face, l2, terms[face]);
             if (condition.type == BoundaryType::robin) {
                 integrator.against_pairs(formulas.alpha(face), face, l2, robin.block[face]);
+                const auto point_of = [&](std::size_t i) {
+                    return unknowns.offset_of(dofs.boundary_to_dofs[face][i], {});
+                };
+                const std::size_t points = rows.size_of(face) - unknowns.layout.per_entity[DofLayout::face];
+                load.face_total[face] +=
+                    stiff.pin_points(face, formulas, points, point_of, robin.block[face], terms[face]);
             }
         });
         formulas.report();

@@ -3,6 +3,7 @@
 #include "stages/components/problem.hpp"
 #include "stages/components/projectors.hpp"
 #include "stages/components/system.hpp"
+#include "stages/equations/diffusion/neumann/stiff_faces.hpp"
 #include "stages/numerics/face_quadrature.hpp"
 #include "stages/numerics/linear_form.hpp"
 #include "stages/numerics/quadrature_option.hpp"
@@ -28,7 +29,8 @@ struct ReferenceNeumann : QuadratureOption<3> {
     static constexpr OnlyFor only_for = first_order;
 
     void operator()(const equations::ProblemWithoutSource& given, const Topology& topology, const Boundary& boundary,
-                    const Dofs& dofs, const BoundaryProjector& projector, NeumannLoad& load, RobinBlocks& robin) const {
+                    const Dofs& dofs, const BoundaryProjector& projector, const StiffFaces& stiff, NeumannLoad& load,
+                    RobinBlocks& robin) const {
         const Problem& problem = given.problem;
         const Rows<BoundaryFaceId>& rows = dofs.boundary_to_dofs.rows;
         const auto condition_on = [&](BoundaryFaceId face) -> const BoundaryCondition& {
@@ -56,6 +58,12 @@ struct ReferenceNeumann : QuadratureOption<3> {
             const std::span<double> block = robin.block[face];
             for (std::size_t entry = 0; entry < block.size(); ++entry) {
                 block[entry] = dot(projected(entry / m), alpha * projected(entry % m));
+            }
+            if (!block.empty()) {
+                const auto point_of = [&](std::size_t i) {
+                    return topology.position[VertexId(dofs.boundary_to_dofs[face][i].value)];
+                };
+                load.face_total[face] += stiff.pin_points(face, formulas, m, point_of, block, terms[face]);
             }
         };
         for_each_block(boundary.ids(), [&](IdRange<BoundaryFaceId> faces) {
