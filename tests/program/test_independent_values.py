@@ -36,7 +36,7 @@ class IndependentValues(OrderTest):
             for run in self.runs({"generator": generator, **MESHES[generator]}, 1, problem,
                                  {"stabilization": use, "picture": False, **accurate},
                                  sweep={"pipeline.solve.use": ["auto", "matrix_free"]}):
-                with self.subTest(generator=generator, use=use, diffusion=diffusion, solver=run["solve"]["use"]):
+                with self.subTest(generator=generator, use=use, diffusion=diffusion, solver=run["solve"]["method"]):
                     self.assertAlmostEqual(run["errors"]["l2"] / l2, 1, delta=1e-5)
                     self.assertAlmostEqual(run["errors"]["h1"] / h1, 1, delta=1e-5)
 

@@ -11,7 +11,7 @@ class HardOnRanks(HardTest):
         for generator, cells, order in [("prism", 4096, 1), ("hex", 512, 2), ("tet", 648, 3)]:
             run, ratio = self.plate({"generator": generator, "cells": cells}, order, 1e-3)
             self.assertAlmostEqual(ratio, 1, delta=0.02 if order == 1 else 0.002)
-            self.assertNotEqual(run["solve"]["use"], "direct")
+            self.assertNotEqual(run["solve"]["method"], "direct")
 
     def test_layers_and_robin_faces(self):
         self.check_layers({"generator": "prism", "cells": 512}, 1)
@@ -21,7 +21,7 @@ class HardOnRanks(HardTest):
     def test_an_indefinite_matrix_goes_to_the_direct_solver(self):
         for order, use in [(1, "direct"), (2, "auto")]:
             run = self.trusted({"cells": 100}, order, {"exact": "x + 2*y", "reaction": -100}, {"solve": use})
-            self.assertEqual(run["solve"]["use"], "direct")
+            self.assertEqual(run["solve"]["method"], "direct")
             self.assertLess(run["errors"]["max"], 1e-9)
 
 

@@ -44,7 +44,7 @@ class Stopping(HardTest):
         for order, problem, options in [(1, {"reaction": -100}, {}), (2, {"reaction": -100}, {}),
                                         (1, {}, {"max_iterations": 2})]:
             run = self.trusted({"cells": 400}, order, {"exact": "x + 2*y", **problem}, {"solve": options})
-            self.assertEqual(run["solve"]["use"], "direct")
+            self.assertEqual(run["solve"]["method"], "direct")
             self.assertIn("moved on to direct", self.done.stderr)
             self.assertLess(run["errors"]["max"], 1e-9)
         self.runs({"cells": 400}, 1, {"exact": "x"}, {"solve": {"max_iterations": 2, "fallback": False}}, status=1)
