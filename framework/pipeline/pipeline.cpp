@@ -193,6 +193,14 @@ Node add_stage(Pipeline& pipeline, const StageDeclaration& declared, const Node&
     const bool named = given != nullptr || listed != nullptr;
     const bool is_off = listed != nullptr && as_switch(*listed) == false;
     const StageSection section(declared, is_off && !declared.when_off.empty() ? listed : given, settings, registry);
+    for (const Implementation* entry : list_implementations(registry, declared.name)) {
+        if (std::ranges::count(section.available(), entry) == 0) {
+            for (const std::string& component : accessed(*entry, Access::Mode::write)) {
+                pipeline.absent_writers.try_emplace(component, fmt::format("the stage '{}' writes it only for {}",
+                                                                           entry->stage, describe_only_for(*entry)));
+            }
+        }
+    }
     for (const Node* place : {given, listed}) {
         if (place != nullptr && as_switch(*place) == false && declared.when_off.empty()) {
             leave_out(pipeline, section, "is turned off");

@@ -136,7 +136,8 @@ std::vector<ConfiguredStage> Simulation::implementations(std::string_view stage)
                                experiment_.registry());
     std::vector<ConfiguredStage> configured;
     for (const Implementation* entry : section.available()) {
-        if (entry->name == declared.implied_by_key && entry != &section.selected()) {
+        if ((entry->name == declared.implied_by_key || entry->name == declared.when_off) &&
+            entry != &section.selected()) {
             continue;
         }
         try {

@@ -82,12 +82,15 @@ std::vector<SummaryColumn> summary_columns(const Study& study) {
     columns.push_back(figure_column({"unknowns", "dofs"}, "dofs", "{:.0f}"));
     columns.push_back(figure_column({.heading = "h", .latex = "$h$"}, "mesh.h", "{:#.3g}"));
     add_error_columns(study, columns);
+    // Where the config left the choice open, the method is named: it may have taken over from the first choice.
     const auto names_solver = [](const Run& run) {
         return run.setting("pipeline.solve.use") == run["solve.use"].text();
     };
     if (!std::all_of(study.runs().begin(), study.runs().end(), names_solver)) {
-        columns.push_back({{.heading = "solver", .is_text = true},
-                           [](const Entry& entry) { return cell_of(entry.run["solve.use"]); }});
+        columns.push_back({{.heading = "solver", .is_text = true}, [](const Entry& entry) {
+                               const Node& method = entry.run["solve.method"];
+                               return cell_of(method.text().empty() ? entry.run["solve.use"] : method);
+                           }});
     }
     columns.push_back(figure_column({"iter.", "iterations"}, "solve.iterations", "{:.0f}"));
     columns.push_back(figure_column({"seconds"}, "seconds", "{:.3f}"));

@@ -28,6 +28,7 @@ struct Solution {
 
     void summarize(Summary& summary) const {
         summary.set("solve.use", solver);
+        summary.set("solve.method", solver); // results.json has the implementation's name under `use`.
         summary.set("solve.iterations", iterations());
         summary.set("solve.residual", residual);
         summary.set("solve.free_unknowns", free_unknowns);

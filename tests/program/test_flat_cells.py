@@ -1,6 +1,6 @@
 """Thin plates and anisotropy: the default stabilization does not lock, and where the answer is in doubt the run says so."""
 
-from hard import HardTest, fixed, warnings_of
+from hard import SIDES, SQUARE, HardTest, fixed, warnings_of
 from harness import main
 from orders import SMOOTH, polynomial
 
@@ -40,6 +40,15 @@ class FlatCells(HardTest):
                 run, ratio = self.plate({**mesh, "cells": 1000}, 1, 1, diffusion, {"stabilization": use})
                 self.assertGreater(abs(ratio - 1), 0.1)
                 self.assertIn(says, "".join(warnings_of(run)))
+
+    def test_a_uniform_flow_does_not_hide_the_locking(self):
+        problem = {"diffusion": [1, 1, 1e4], "source": 1, "boundary": [fixed(SIDES, "10 * (x - 0.5)")]}
+        aligned, perturbed = self.runs({"generator": "tet", "cells": 3072}, 1, problem, probe=[0.5, 0.5, 0.5],
+                                       sweep={"mesh.perturb": [0, 0.2]})
+        self.assert_near(aligned["probes"][0]["value"], SQUARE, 0.02)
+        self.assertEqual(warnings_of(aligned), [])
+        self.assertLess(perturbed["probes"][0]["value"], 0.9 * SQUARE)
+        self.assertIn("in a group of flat cells", "".join(warnings_of(perturbed)))
 
     def test_edge_is_exact_on_polynomials_and_the_same_in_every_solver(self):
         tensor = [[3, 1, 0.5], [1, 20, -0.3], [0.5, -0.3, 1]]

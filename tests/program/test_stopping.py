@@ -1,6 +1,6 @@
 """A solve ends when the answer is right, whatever offsets, jumps and stiff faces do to the residual."""
 
-from hard import HardTest, fixed, fluxes_of, warnings_of
+from hard import HardTest, fixed, fluxes_of, robin, warnings_of
 from harness import main
 from orders import SMOOTH
 
@@ -19,6 +19,18 @@ class Stopping(HardTest):
         for generator, cells, order in [*MESHES, ("voronoi", 1000, 1), ("voronoi", 150, 2)]:
             with self.subTest(generator=generator, cells=cells, order=order):
                 self.check_robin({"generator": generator, "cells": cells}, order)
+
+    def test_stiff_robin_faces_share_their_edges_as_dirichlet_faces_do(self):
+        for order in (1, 2):
+            mesh = {"generator": "hex", "cells": 512}
+            for alpha in (1e4, 1e8, 1e20):
+                walls = [robin(axis + end, alpha, 300) for axis in "xyz" for end in ("min", "max")]
+                for flux in fluxes_of(self.trusted(mesh, order, {"source": 6, "boundary": walls})):
+                    self.assert_near(flux, 1, 1e-6)
+                for exact, flux, within in [("x", -1, 1e-6), ("x^2 - y^2", -2, 0.02 if order == 1 else 1e-6)]:
+                    run = self.trusted(mesh, order,
+                                       {"exact": exact, "boundary": [{"label": "xmax", "type": "robin", "alpha": alpha}]})
+                    self.assert_near(fluxes_of(run)[0], flux, within)
 
     def test_an_offset_changes_nothing_else_at_any_tolerance(self):
         for use in ("cg", "boomeramg", "matrix_free"):
@@ -49,11 +61,22 @@ class Stopping(HardTest):
             self.assertLess(run["errors"]["max"], 1e-9)
         self.runs({"cells": 400}, 1, {"exact": "x"}, {"solve": {"max_iterations": 2, "fallback": False}}, status=1)
 
+    def test_later_runs_of_a_sweep_say_that_another_solver_has_taken_over(self):
+        _, later = self.runs({"cells": 400}, 1, {"reaction": -100, "boundary": [fixed("xmin", 0)]},
+                             sweep={"problem.source": [1, 2]})
+        self.assertIn("direct has taken over", "".join(later["notes"]))
+
     def test_a_loose_solve_is_told_of_its_balance(self):
         run, = self.runs({"cells": 400}, 1, {"source": 1, "boundary": [fixed("xmin", 0)]},
                          {"solve": {"use": "cg", "tolerance": 0.3}})
         self.assertIn("the fluxes do not balance", "".join(warnings_of(run)))
         self.assert_near(run["balance"]["error"], abs(fluxes_of(run)[0] - 1) / (fluxes_of(run)[0] + 1), 1e-6)
+
+    def test_where_nothing_flows_nothing_is_out_of_balance(self):
+        for order, cells in [(1, 400), (2, 100)]:
+            for kind in ({"type": "dirichlet"}, {"type": "robin", "alpha": 3}):
+                run = self.trusted({"cells": cells}, order, {"exact": 300.1, "boundary": [{"label": "xmin", **kind}]})
+                self.assertLess(run["errors"]["max"], 1e-11)
 
     def test_a_singular_system_is_refused(self):
         run, = self.runs({"cells": 30}, 1, {"source": "x", "boundary": [fixed("xmin", 0)]}, {"stabilization": False},

@@ -2,7 +2,7 @@
 
 from scipy.io import mmread
 
-from hard import HardTest, fixed, fluxes_of, warnings_of
+from hard import HardTest, fixed, fluxes_of, robin, warnings_of
 from harness import BUILD, SOURCE, main
 from orders import SMOOTH, polynomial
 
@@ -24,6 +24,13 @@ class Swaps(HardTest):
                     self.assert_near(run["probes"][0]["value"], plain["probes"][0]["value"] / 2, 1e-7)
                     self.assert_near(fluxes_of(run)[0], 1, 1e-7)
                     self.assertEqual(warnings_of(run), [])
+
+    def test_a_stiff_robin_face_in_a_swapped_assembly(self):
+        problem = {"source": 1, "boundary": [robin("xmin", 1e11, 300), fixed("xmax", 300)]}
+        run = self.trusted({"generator": "hex", "cells": 216}, 1, problem, {"assembly": "doubled"})
+        self.assertEqual(run["balance"]["absorbed"], 0)
+        for flux in fluxes_of(run)[:2]:
+            self.assert_near(flux, 0.5, 1e-4)
 
     def test_the_export_and_the_diagnostics_see_the_swap(self):
         def export(pipeline):
@@ -53,6 +60,12 @@ class Swaps(HardTest):
         run, = self.runs({"cells": 20}, 1, HEATED, {"solve": "idle"})
         self.assertIn("the solver 'idle' has not solved the equations", "".join(warnings_of(run)))
         self.trusted({"cells": 20}, 1, HEATED, {"solve": "by_cells"})
+
+    def test_a_solver_is_checked_on_an_insulated_body_too(self):
+        problem = {"source": "x"}
+        run, = self.runs({"cells": 20}, 1, problem, {"solve": "by_cells"})
+        self.assertNotIn("has not solved", "".join(run["notes"]))
+        self.runs({"cells": 20}, 1, problem, {"solve": "by_cells", "assembly": "doubled"}, status=2)
 
     def test_a_general_matrix(self):
         """u = x solves -div grad u + 20 du/dx = 20."""

@@ -29,9 +29,18 @@ DofVector image_under_cells(const CellOperator& cells) {
 DofVector whole_image(const DiffusionOperator& source) {
     DofVector image = source.image_of_constant();
     if (!source.robin.block.values.empty()) {
-        RobinTerms(source.cells.dofs, source.robin).add_product(constants_of(source.cells.dofs).front(), image);
+        RobinTerms(source.cells.dofs, source.robin).add_product(spaces::constants_of(source.cells.dofs).front(), image);
     }
     return image;
+}
+
+SparseMatrix less_robin(const SparseMatrix& matrix, const RobinTerms& robin) {
+    const Rows<DofId>& rows = matrix.columns.rows;
+    SparseMatrix rest{{rows, Array<DofId>::copy_of(matrix.columns.values)}, {rows, Array<double>(rows.total(), 0.0)}};
+    robin.add_to(rest);
+    for_each_index(rows.total(),
+                   [&](std::size_t i) { rest.values.values[i] = matrix.values.values[i] - rest.values.values[i]; });
+    return rest;
 }
 
 class AssembledDiffusion : public solvers::Operator {
@@ -44,7 +53,7 @@ public:
     }
     DofVector diagonal() const override { return diagonal_of(matrix_); }
     const SparseMatrix& matrix() const override { return matrix_; }
-    std::vector<DofVector> near_null_space() const override { return constants_of(dofs_); }
+    std::vector<DofVector> near_null_space() const override { return spaces::constants_of(dofs_); }
 
 private:
     const Dofs& dofs_;
@@ -57,30 +66,19 @@ class MatrixFreeDiffusion : public solvers::Operator {
 public:
     explicit MatrixFreeDiffusion(const DiffusionOperator& source) : cells_(source.cells), robin_(source.robin) {}
 
-    double multiply(const DofVector& in, DofVector& out) const override {
-        if (cells_.projector != nullptr) {
-            return closed_form()(in, out);
-        }
-        return (cell_by_cell_ ? *cell_by_cell_ : cell_by_cell_.emplace(cells_, robin_))(in, out);
-    }
-    DofVector diagonal() const override {
-        return cells_.projector != nullptr ? DofVector(Array<double>::copy_of(closed_form().diagonal()))
-                                           : diagonal_of(matrix());
-    }
+    double multiply(const DofVector& in, DofVector& out) const override { return product()(in, out); }
+    DofVector diagonal() const override { return DofVector(Array<double>::copy_of(product().diagonal())); }
     const SparseMatrix& matrix() const override {
         return matrix_ ? *matrix_ : matrix_.emplace(assemble_with_robin(cells_, robin_));
     }
-    std::vector<DofVector> near_null_space() const override { return constants_of(cells_.dofs); }
+    std::vector<DofVector> near_null_space() const override { return spaces::constants_of(cells_.dofs); }
 
 private:
-    const MatrixFreeOperator& closed_form() const {
-        return closed_form_ ? *closed_form_ : closed_form_.emplace(cells_, robin_);
-    }
+    const MatrixFreeOperator& product() const { return product_ ? *product_ : product_.emplace(cells_, robin_); }
 
     CellOperator cells_;
     const RobinBlocks& robin_;
-    mutable std::optional<MatrixFreeOperator> closed_form_;
-    mutable std::optional<ProjectorProduct> cell_by_cell_;
+    mutable std::optional<MatrixFreeOperator> product_;
     mutable std::optional<SparseMatrix> matrix_;
 };
 
@@ -98,7 +96,7 @@ void DiffusionOperator::require_cells(std::string_view user) const {
 DofVector DiffusionOperator::image_of_constant() const {
     DofVector image = image_under_cells(cells);
     if (const SystemMatrix* matrix = swapped.value) {
-        const DofVector one = std::move(constants_of(cells.dofs).front());
+        const DofVector one = std::move(spaces::constants_of(cells.dofs).front());
         DofVector of_robin(one.size(), 0.0);
         RobinTerms(cells.dofs, robin).add_product(one, of_robin);
         for_each(image.ids(), [&](DofId row) {
@@ -117,13 +115,17 @@ DofVector DiffusionOperator::image_of_constant() const {
 DofVector DiffusionOperator::product(const Solution& solution, FunctionRef<bool(CellId)> takes) const {
     const Dofs& dofs = cells.dofs;
     DofVector sum(dofs.size(), 0.0);
+    std::optional<SparseMatrix> without_robin;
+    if (swapped.value != nullptr && !robin.block.values.empty()) {
+        without_robin = less_robin(*swapped.value, RobinTerms(dofs, robin));
+    }
     const auto add_product = [&](const DofVector& u) {
         DofVector part;
         if (swapped.value != nullptr) {
-            part = DofVector(dofs.size(), 0.0);
-            RobinTerms(dofs, robin).add_product(u, part);
-            for_each(sum.ids(), [&](DofId dof) { sum[dof] -= part[dof]; });
-            spaces::multiply_differences(dofs, *swapped.value, whole_image(*this), u, part);
+            part = DofVector(dofs.size());
+            spaces::multiply_differences(
+                dofs, without_robin ? *without_robin : static_cast<const SparseMatrix&>(*swapped.value),
+                image_of_constant(), u, part);
         } else {
             PerThread<std::vector<double>> values;
             part = sum_over_cells(dofs, [&](CellId cell, std::span<double> terms) {
@@ -163,6 +165,13 @@ double DiffusionOperator::softest() const {
     return reduce_over_ranks(geometry.ids(), std::numeric_limits<double>::max(), of_cell, smaller);
 }
 
+double DiffusionOperator::least_flux(const Solution& solution) const {
+    const auto [lowest, highest] = range_at_vertices(cells.topology, solution);
+    constexpr double rounding = 1e-9;
+    const double range = std::max(highest - lowest, rounding * std::abs(highest));
+    return softest() * std::cbrt(static_cast<double>(cells.topology.cells_of_all_ranks())) * range;
+}
+
 solvers::System DiffusionOperator::system(DofMask fixed, const SystemMatrix* assembled) const {
     require_sharing(cells.dofs);
     const SystemMatrix* matrix = swapped.value != nullptr ? swapped.value : assembled;
@@ -182,11 +191,10 @@ SparseMatrix assemble_with_robin(const CellOperator& cells, const RobinBlocks& r
     return matrix;
 }
 
-std::vector<DofVector> constants_of(const Dofs& dofs) {
-    std::vector<DofVector> vectors;
-    vectors.emplace_back(dofs.constant.empty() ? Array<double>(dofs.size(), 1.0)
-                                               : Array<double>::copy_of(dofs.constant));
-    return vectors;
+std::pair<double, double> range_at_vertices(const Topology& topology, const Solution& solution) {
+    const auto at_vertex = [&](VertexId vertex) { return solution.values[DofId(vertex.value)]; };
+    const double lowest = reduce_over_ranks(topology.vertices(), HUGE_VAL, at_vertex, smaller);
+    return {lowest, reduce_over_ranks(topology.vertices(), -HUGE_VAL, at_vertex, larger)};
 }
 
 } // namespace polyvem::equations

@@ -19,15 +19,19 @@ struct DiffusionOperator {
     /// An InputError if `user` cannot work, because the operator is not the sum of the cells' matrices.
     void require_cells(std::string_view user) const;
 
-    // These three are about this rank's cells, and leave the Robin blocks out.
+    // These two are about this rank's cells, and leave the Robin blocks out.
 
     /// The product with the function 1: exactly zero where only diffusion acts.
     DofVector image_of_constant() const;
     /// The product with the solution. It is right at least in the cells for which `takes` holds, at the unknowns that
     /// no other cell has.
     DofVector product(const Solution& solution, FunctionRef<bool(CellId)> takes) const;
-    /// As `solvers::System::softest`. Collective.
+
+    /// Collective. As `solvers::System::softest`.
     double softest() const;
+    /// Collective. What the range of the solution would drive through a domain of the softest material: the scale for
+    /// errors in fluxes where next to nothing flows.
+    double least_flux(const Solution& solution) const;
 
     /// Collective. Its product uses the matrix if there is one, and otherwise never assembles.
     solvers::System system(DofMask fixed, const SystemMatrix* assembled) const;
@@ -35,7 +39,7 @@ struct DiffusionOperator {
 
 SparseMatrix assemble_with_robin(const CellOperator& cells, const RobinBlocks& robin);
 
-/// The function 1, as a near null space.
-std::vector<DofVector> constants_of(const Dofs& dofs);
+/// Collective. The least and the largest value.
+std::pair<double, double> range_at_vertices(const Topology& topology, const Solution& solution);
 
 } // namespace polyvem::equations

@@ -24,8 +24,7 @@ std::vector<double> sum_by_part(const FloatingParts& floating, const Term& term)
 // Only data that add up to zero have a solution there. Any rest is taken off as a constant source.
 double balance_floating_parts(const SystemData& data, DofVector& b) {
     const FloatingParts& floating = data.floating;
-    const std::vector<double> excess =
-        sum_by_part(floating, [&](DofId dof) { return data.dofs.of_constant(dof) * b[dof]; });
+    const std::vector<double> excess = find_excess(data);
     const std::vector<double> size = sum_by_part(floating, [&](DofId dof) {
         return std::abs(data.dofs.of_constant(dof)) *
                (std::abs(data.load.values[dof]) + std::abs(data.neumann.values[dof]));
@@ -65,6 +64,12 @@ void require_sharing(const Dofs& dofs) {
     if (rank_count() > 1 && !dofs.sharing.was_searched()) {
         throw InputError("this implementation of dofs is for one rank: it does not fill in Dofs::sharing");
     }
+}
+
+std::vector<double> find_excess(const SystemData& data) {
+    return sum_by_part(data.floating, [&](DofId dof) {
+        return data.dofs.of_constant(dof) * (data.load.values[dof] + data.neumann.values[dof]);
+    });
 }
 
 WholeLoad::WholeLoad(const SystemData& data) : values(data.dofs.size()) {

@@ -9,6 +9,9 @@ namespace polyvem::equations {
 /// An InputError on several ranks if the unknowns do not say which of them are shared.
 void require_sharing(const Dofs& dofs);
 
+/// For each floating part, what the source and the boundary data add up to on it.
+std::vector<double> find_excess(const SystemData& data);
+
 /// The source and the boundary data, summed over the ranks and balanced on floating parts.
 struct WholeLoad {
     explicit WholeLoad(const SystemData& data);

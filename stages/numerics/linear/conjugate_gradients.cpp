@@ -1,7 +1,7 @@
 #include "stages/numerics/linear/conjugate_gradients.hpp"
 
-#include "stages/numerics/equations/diffusion_operator.hpp"
 #include "stages/numerics/solvers/solver.hpp"
+#include "stages/numerics/spaces/levels.hpp"
 
 namespace polyvem {
 namespace {
@@ -13,7 +13,7 @@ public:
     double multiply(const DofVector& in, DofVector& out) const override { return system_.matrix()(in, out); }
     DofVector diagonal() const override { return DofVector(Array<double>::copy_of(system_.own_diagonal())); }
     const SparseMatrix& matrix() const override { throw RunError("a ReducedSystem has no assembled matrix"); }
-    std::vector<DofVector> near_null_space() const override { return equations::constants_of(system_.dofs()); }
+    std::vector<DofVector> near_null_space() const override { return spaces::constants_of(system_.dofs()); }
 
 private:
     const ReducedSystem& system_;

@@ -8,17 +8,24 @@
 namespace polyvem {
 
 MatrixFreeOperator::MatrixFreeOperator(const CellOperator& cells, const RobinBlocks& robin)
-    : dofs_(cells.dofs), robin_(cells.dofs, robin) {
-    if (cells.given != nullptr || !cells.stabilization.matrix.values.empty()) {
+    : dofs_(cells.dofs), robin_(cells.dofs, robin), cells_(cells) {
+    if (cells.projector == nullptr || cells.given != nullptr || !cells.stabilization.matrix.values.empty()) {
         cell_by_cell_.emplace(cells, robin);
-        diagonal_ = sum_over_cells(dofs_, [&](CellId cell, std::span<double> terms) { cells.diagonal(cell, terms); });
-    } else {
-        packed_.emplace(cells, diagonal_);
-        if (!cells.stabilization.edges.values.empty()) {
-            collect_edges(cells.stabilization);
-        }
+        return;
     }
+    packed_.emplace(cells, diagonal_);
     robin_.add_diagonal(diagonal_);
+    if (!cells.stabilization.edges.values.empty()) {
+        collect_edges(cells.stabilization);
+    }
+}
+
+const DofVector& MatrixFreeOperator::diagonal() const {
+    if (diagonal_.empty()) {
+        diagonal_ = sum_over_cells(dofs_, [&](CellId cell, std::span<double> terms) { cells_.diagonal(cell, terms); });
+        robin_.add_diagonal(diagonal_);
+    }
+    return diagonal_;
 }
 
 void MatrixFreeOperator::collect_edges(const CellStabilization& stabilization) {
@@ -81,7 +88,7 @@ std::size_t MatrixFreeOperator::bytes_per_product() const {
     };
     const std::size_t of_cells = packed_ ? packed_->dofs.bytes() + packed_->numbers.bytes() + packed_->reaction.bytes()
                                          : reduce(dofs_.cells(), std::size_t{0}, dense_bytes);
-    return of_cells + links_.values.bytes() + 2 * diagonal_.bytes();
+    return of_cells + links_.values.bytes() + 2 * dofs_.size() * sizeof(double);
 }
 
 } // namespace polyvem

@@ -8,14 +8,14 @@
 
 namespace polyvem {
 
-/// The matrix of order 1 as a LinearMap, without its entries: a product costs O(N) for a cell of N vertices, unless
-/// its stabilization or its whole matrix is given as a dense one.
+/// The matrix as a LinearMap, without its entries. At order 1 a product costs O(N) for a cell of N vertices, and uses
+/// SIMD, unless the stabilization or the whole matrix is given as a dense one.
 class MatrixFreeOperator {
 public:
     MatrixFreeOperator(const CellOperator& cells, const RobinBlocks& robin);
 
     double operator()(const DofVector& in, DofVector& out) const;
-    const DofVector& diagonal() const { return diagonal_; }
+    const DofVector& diagonal() const;
 
     /// What one product has to move to and from memory, if it touches each vector's entries once.
     std::size_t bytes_per_product() const;
@@ -27,7 +27,8 @@ private:
 
     const Dofs& dofs_;
     RobinTerms robin_;
-    DofVector diagonal_;
+    CellOperator cells_;
+    mutable DofVector diagonal_; ///< Above order 1 it is dear, and waits until it is asked for.
     // Either of these.
     std::optional<PackedCells> packed_;
     std::optional<ProjectorProduct> cell_by_cell_;

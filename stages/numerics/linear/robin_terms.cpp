@@ -1,5 +1,6 @@
 #include "stages/numerics/linear/robin_terms.hpp"
 
+#include "framework/support/error.hpp"
 #include "stages/numerics/transposition.hpp"
 
 #include <algorithm>
@@ -54,7 +55,12 @@ void RobinTerms::add_to(SparseMatrix& matrix) const {
     for_each_index(rows_.size(), [&](std::size_t row) {
         const std::span<const DofId> columns = matrix.columns[rows_[row]];
         for_each_entry(row, [&](DofId column, double value) {
-            matrix.values[rows_[row]][std::find(columns.begin(), columns.end(), column) - columns.begin()] += value;
+            const auto found = std::find(columns.begin(), columns.end(), column);
+            if (found == columns.end()) {
+                throw RunError(
+                    "the matrix has no room for the terms of a Robin face, which couple all of its unknowns");
+            }
+            matrix.values[rows_[row]][found - columns.begin()] += value;
         });
     });
 }

@@ -6,6 +6,7 @@
 #include "stages/numerics/linear/shared_rows.hpp"
 #include "stages/numerics/solvers/mumps.hpp"
 #include "stages/numerics/solvers/small_blocks.hpp"
+#include "stages/numerics/spaces/disjoint_sets.hpp"
 
 #include <fmt/core.h>
 
@@ -46,29 +47,24 @@ void require_countable(std::int64_t unknowns) {
     }
 }
 
-/// For each unknown, the lowest one that a chain of entries links it to.
-Column<DofId, DofId> blocks_of(const FreeEntries& entries) {
-    Column<DofId, DofId> block(entries.fixed.size());
-    for_each(block.ids(), [&](DofId dof) { block[dof] = dof; });
-    const auto lowest = [&](DofId dof) {
-        while (block[dof] != dof) {
-            dof = block[dof] = block[block[dof]];
-        }
-        return dof;
-    };
-    for (const DofId row : block.ids()) {
-        entries.for_each_in(row, [&](DofId column, double value) {
+void require_finite(const FreeEntries& entries) {
+    for_each(entries.fixed.ids(), [&](DofId row) {
+        entries.for_each_in(row, [&](DofId /*column*/, double value) {
             if (!std::isfinite(value)) {
                 throw RunError("the matrix has an entry that is not a finite number");
             }
-            const DofId a = lowest(row);
-            const DofId b = lowest(column);
-            block[std::max(a, b)] = std::min(a, b);
         });
-    }
-    for (const DofId dof : block.ids()) {
-        block[dof] = block[block[dof]];
-    }
+    });
+}
+
+/// For each unknown, the lowest one that a chain of entries links it to.
+Column<DofId, DofId> blocks_of(const FreeEntries& entries) {
+    Column<DofId, DofId> block(entries.fixed.size());
+    spaces::DisjointSets linked(block.size());
+    for_each(block.ids(), [&](DofId row) {
+        entries.for_each_in(row, [&](DofId column, double /*value*/) { linked.join(row.value, column.value); });
+    });
+    for_each(block.ids(), [&](DofId dof) { block[dof] = DofId(linked.root(dof.value)); });
     return block;
 }
 
@@ -244,6 +240,7 @@ private:
 Factors::Factors(const SparseMatrix& matrix, const DofMask& fixed, const Sharing& sharing, Kind kind, Spread spread) {
     together([&] {
         const FreeEntries entries{matrix, fixed, kind};
+        require_finite(entries);
         SortedUnknowns sorted = sort_unknowns(entries, sharing);
         local_ = std::make_unique<Local>(entries, sorted);
         if (on_any_rank(!sorted.joint.empty())) {

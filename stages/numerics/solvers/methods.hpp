@@ -9,7 +9,6 @@ namespace polyvem::solvers {
 
 Method jacobi_method();
 Method boomeramg_method(const AmgOptions& options);
-/// MUMPS; or Eigen's Cholesky factorisation for a small definite matrix on one rank, which saves starting MPI.
 Method direct_method();
 
 } // namespace polyvem::solvers

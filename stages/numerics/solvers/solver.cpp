@@ -9,6 +9,9 @@
 #include <limits>
 
 namespace polyvem::solvers {
+
+enum class Ending { reached, slow, out_of_iterations, broken };
+
 namespace {
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
@@ -34,6 +37,41 @@ double least_free_diagonal(const System& system) {
         [&](DofId dof) { return system.fixed[dof] == 0 && diagonal[dof] > 0 ? diagonal[dof] : none; }, smaller);
 }
 
+/// Whether, at the recent rate of its residuals' norms, an iteration would cost more than factors do. In three
+/// dimensions these are worth about one iteration for each hundred unknowns.
+bool is_too_slow(const std::vector<double>& norms, double wanted, std::size_t unknowns) {
+    constexpr std::size_t first_look = 150;
+    constexpr std::size_t between_looks = 50;
+    const std::size_t done = norms.size() - 1;
+    if (done < first_look || done % between_looks != 0) {
+        return false;
+    }
+    const std::size_t half = done / 2;
+    const double earlier = std::ranges::min(std::span(norms).first(half + 1));
+    const double best = std::ranges::min(norms);
+    const double rate = std::log(earlier / best) / static_cast<double>(half);
+    const double affordable = std::max(500.0, static_cast<double>(unknowns) / 100);
+    return rate * affordable < std::log(best / wanted);
+}
+
+/// The cause of a bad ending, and advice for when no other method takes over.
+std::pair<const char*, const char*> explain(Ending ending, bool direct, Kind kind) {
+    if (direct) {
+        return {"the matrix is singular or nearly so", ""};
+    }
+    if (ending == Ending::slow) {
+        return {"it falls too slowly", ""};
+    }
+    if (ending == Ending::out_of_iterations) {
+        return {"it has used up its iterations", ". You can raise max_iterations, or use another solver"};
+    }
+    if (kind == Kind::general) {
+        return {"the matrix or its preconditioner is singular", ""};
+    }
+    return {"the matrix or its preconditioner is not positive definite",
+            ". With a negative reaction or alpha, use the direct solver"};
+}
+
 } // namespace
 
 /// One solve, in rounds. Each round iterates on the true residual until the one that the iteration updates meets the
@@ -49,9 +87,9 @@ public:
             throw RunError("the right-hand side is too large or too small to be squared; scale the problem");
         }
         if (whole_norm_ > 0) {
-            take_off_level();
-            take_guess();
-            refine();
+            do {
+                start();
+            } while (!refine());
             outcome_.residual = norm_ / whole_norm_;
         }
         if (solution().values.empty()) {
@@ -62,8 +100,6 @@ public:
     }
 
 private:
-    enum class Ending { reached, slow, out_of_iterations, broken };
-
     WideVector& solution() { return outcome_.solution; }
 
     double find_residual(const DofVector& values, const DofVector& rest) {
@@ -111,7 +147,13 @@ private:
         }
     }
 
-    void take_guess() {
+    void start() {
+        if (!solution().values.empty()) { // An earlier method has failed.
+            solution() = {};
+            update_residual();
+        }
+        iterations_ = 0;
+        take_off_level();
         if (side_.guess != nullptr) {
             start_from([&](DofId dof) { return (*side_.guess)[dof]; });
         }
@@ -130,21 +172,17 @@ private:
         return spread_ > 0 ? std::min(plain, share * system_.softest * spread_) : plain;
     }
 
-    void refine() {
+    /// False if the method has failed and another has taken over.
+    bool refine() {
         constexpr int most_rounds = 12;
         double before = 0;
         for (int round = 0;; ++round) {
             const double wanted = goal();
             if (norm_ <= wanted) {
-                return;
+                return true;
             }
             if (round == most_rounds || (round >= 2 && !(norm_ < before / 2))) {
-                if (accept_rounding()) {
-                    return;
-                }
-                round = 0;
-                solution() = {};
-                update_residual();
+                return accept_rounding();
             }
             before = norm_;
             constexpr double furthest_in_a_round = 1e-14;
@@ -187,7 +225,7 @@ private:
                 return correction;
             }
             correction = {};
-            give_up(ending, general);
+            give_up(ending);
             update_residual();
         }
     }
@@ -211,40 +249,19 @@ private:
         if (iterations_ >= (solver_.method().direct ? most_after_factors : options_.max_iterations)) {
             return Ending::out_of_iterations;
         }
-        return is_too_slow(wanted) ? std::optional(Ending::slow) : std::nullopt;
+        const bool has_another = solver_.current_ + 1 < solver_.methods_.size();
+        return has_another && is_too_slow(norms_, wanted, system_.size() + system_.sharing.elsewhere())
+                   ? std::optional(Ending::slow)
+                   : std::nullopt;
     }
 
-    /// Whether, at its recent rate, the iteration would cost more than factors do. In three dimensions these are worth
-    /// about one iteration for each hundred unknowns.
-    bool is_too_slow(double wanted) const {
-        constexpr std::size_t first_look = 150;
-        constexpr std::size_t between_looks = 50;
-        const std::size_t done = norms_.size() - 1;
-        if (solver_.current_ + 1 == solver_.methods_.size() || done < first_look || done % between_looks != 0) {
-            return false;
-        }
-        const double earlier = *std::min_element(norms_.begin(), norms_.begin() + done / 2 + 1);
-        const double best = *std::min_element(norms_.begin(), norms_.end());
-        const double rate = std::log(earlier / best) / static_cast<double>(done - done / 2);
-        const double affordable =
-            std::max(500.0, static_cast<double>(system_.size() + system_.sharing.elsewhere()) / 100);
-        return rate * affordable < std::log(best / wanted);
-    }
-
-    /// Returns if there is a way to go on.
-    void give_up(Ending ending, bool general) {
-        const char* cause = ending == Ending::slow                ? "it falls too slowly"
-                            : solver_.method().direct             ? "the matrix is singular or nearly so"
-                            : ending == Ending::out_of_iterations ? "it has used up max_iterations"
-                            : general                             ? "the matrix or its preconditioner is singular"
-                                      : "the matrix or its preconditioner is not positive definite";
+    /// Returns if there is a way to go on. With no other method left, a slow one starts again and gets all its
+    /// iterations.
+    void give_up(Ending ending) {
+        const auto [cause, advice] = explain(ending, solver_.method().direct, system_.kind);
         const std::string trouble = describe(norms_.back(), cause);
-        // With no other method left to try, a slow one starts again and gets all its iterations.
         if (!solver_.move_on(trouble) && ending != Ending::slow) {
-            throw RunError(solver_.method().direct ? trouble
-                           : ending == Ending::broken
-                               ? trouble + ". With a negative reaction or alpha, use the direct solver"
-                               : trouble + ". Raise that, or use another solver");
+            throw RunError(trouble + advice);
         }
         iterations_ = 0;
     }
@@ -263,7 +280,6 @@ private:
             if (!solver_.move_on(trouble)) {
                 throw RunError(trouble);
             }
-            iterations_ = 0;
             return false;
         }
         if (change > harmless) {
@@ -286,9 +302,7 @@ private:
         return fmt::format(
             "{} did not converge: after {} the residual is {:.3g} and the tolerance {:.3g}{}; {}",
             solver_.method().name, counted(iterations_, "iteration"), norm / whole_norm_, options_.tolerance,
-            norm < options_.tolerance * whole_norm_ ? ", but an offset in u or a jump in the coefficients asks for more"
-                                                    : "",
-            cause);
+            norm < options_.tolerance * whole_norm_ ? ", but the smallest fluxes ask for more" : "", cause);
     }
 
     static constexpr int progress_steps = 100;
@@ -311,6 +325,7 @@ private:
 
 Solver::Solver(System system, std::vector<Method> methods, const IterationOptions& options)
     : system_(std::move(system)), methods_(std::move(methods)), options_(options) {
+    POLYVEM_ASSERT(!methods_.empty() && system_.block_size == 1); // Levels are found for one constant only.
     try {
         set_up(0);
     } catch (const RunError& error) {
@@ -348,6 +363,10 @@ bool Solver::move_on(const std::string& trouble) {
 }
 
 Outcome Solver::solve(const RightHandSide& side) {
+    if (std::exchange(has_solved_, true) && current_ > 0) {
+        note(fmt::format("solve: {} has taken over from {}, which failed on this matrix before", method().name,
+                         methods_.front().name));
+    }
     Outcome outcome = Refinement(*this, side).run();
     outcome.setup_seconds = over_ranks(std::exchange(setup_seconds_, 0.0), larger);
     return outcome;

@@ -49,6 +49,7 @@ private:
     std::size_t current_ = 0;
     Preconditioner inverse_;
     double setup_seconds_ = 0;
+    bool has_solved_ = false;
 };
 
 } // namespace polyvem::solvers

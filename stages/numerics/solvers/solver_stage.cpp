@@ -22,8 +22,11 @@ void SolvingStage::operator()(const contract::Prepared<Solver>& solver, const Sy
 }
 
 Solver IterativeStage::make_solver(System system, std::vector<Method> methods) const {
-    methods.push_back(direct_method());
-    methods.resize(fallback ? methods.size() : 1);
+    if (fallback) {
+        methods.push_back(direct_method());
+    } else {
+        methods.resize(1);
+    }
     return {std::move(system), std::move(methods), *this};
 }
 

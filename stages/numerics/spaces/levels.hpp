@@ -9,6 +9,14 @@
 
 namespace polyvem::spaces {
 
+/// The function 1, as a near null space.
+inline std::vector<DofVector> constants_of(const Dofs& dofs) {
+    std::vector<DofVector> vectors;
+    vectors.emplace_back(dofs.constant.empty() ? Array<double>(dofs.size(), 1.0)
+                                               : Array<double>::copy_of(dofs.constant));
+    return vectors;
+}
+
 /// An unknown of u - level, given that of u and that of the function 1. It is rounded once.
 inline double less_level(double value, double of_constant, double level) {
     return of_constant == 1 ? value - level : (of_constant == 0 ? value : std::fma(-of_constant, level, value));

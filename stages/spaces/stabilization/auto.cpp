@@ -14,16 +14,15 @@ struct AutomaticStabilization : ScaledStabilization {
     static constexpr OnlyFor only_for = Orders;
 
     void operator()(const Forms& forms, CellStabilization& stabilization) const {
-        stabilization.weight = dofi_weights(forms.dofs, forms.geometry, forms.coefficients, scale);
         const spaces::ShapeSurvey survey = spaces::survey_shapes(forms.geometry, forms.coefficients);
         if (survey.flat_cells == 0) {
+            stabilization.weight = dofi_weights(forms.dofs, forms.geometry, forms.coefficients, scale);
             stabilization.suits_cells = scale == 1;
             note("stabilization: auto chose dofi: the cells are round as the diffusion sees them");
             return;
         }
         const auto is_flat = [&](CellId cell) { return survey.is_flat({forms.geometry, forms.coefficients, cell}); };
-        forms.fill(is_flat, scale, stabilization);
-        stabilization.weights_stand_in = true;
+        stabilization = edge_or_dofi(forms, is_flat, scale);
         const std::int64_t round = survey.cells - survey.flat_cells;
         note(fmt::format("stabilization: auto chose edge{}: as the diffusion sees them, cells are up to {:.3g} times "
                          "as long as thick",

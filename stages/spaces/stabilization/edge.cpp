@@ -1,6 +1,5 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
-#include "stages/spaces/stabilization/dofi.hpp"
 #include "stages/spaces/stabilization/edge_forms.hpp"
 #include "stages/spaces/stabilization/scale.hpp"
 
@@ -12,9 +11,8 @@ struct EdgeStabilization : ScaledStabilization {
     static constexpr OnlyFor only_for = Orders;
 
     void operator()(const Forms& forms, CellStabilization& stabilization) const {
-        forms.fill([](CellId) { return true; }, scale, stabilization);
-        stabilization.weight = dofi_weights(forms.dofs, forms.geometry, forms.coefficients, scale);
-        stabilization.weights_stand_in = true;
+        stabilization = edge_or_dofi(
+            forms, [](CellId) { return true; }, scale);
     }
 };
 

@@ -5,6 +5,7 @@
 #include "stages/components/projectors.hpp"
 #include "stages/numerics/higher_order/unknowns.hpp"
 #include "stages/numerics/spaces/cell_shape.hpp"
+#include "stages/spaces/stabilization/dofi.hpp"
 
 namespace polyvem {
 
@@ -34,6 +35,15 @@ struct HigherOrderEdgeForms {
 
     void fill(FunctionRef<bool(CellId)> takes, double scale, CellStabilization& stabilization) const;
 };
+
+/// `edge` in the cells that it takes, and `dofi` in the others.
+template <class Forms>
+CellStabilization edge_or_dofi(const Forms& forms, FunctionRef<bool(CellId)> takes, double scale) {
+    CellStabilization stabilization{.weight = dofi_weights(forms.dofs, forms.geometry, forms.coefficients, scale),
+                                    .weights_stand_in = true};
+    forms.fill(takes, scale, stabilization);
+    return stabilization;
+}
 
 /// Each edge lies in two of the cell's faces.
 inline std::size_t edge_count(const Topology& topology, CellId cell) {

@@ -86,7 +86,7 @@ TEST_CASE("a non-convex cell with a collinear vertex has the matrix of an indepe
         points.push_back({row[0], row[1], row[2]});
     }
     for (const char* use : {"reference", "tuned"}) {
-        const Simulation cell = simulation("{}", "{}")
+        const Simulation cell = simulation("{}", "{}", "{stabilization: dofi}")
                                     .set("pipeline.face_projection.use", use)
                                     .set("pipeline.element_kernels.use", use)
                                     .provide(mesh_of_one_cell(points, numbers_in<int>(sections[1])));

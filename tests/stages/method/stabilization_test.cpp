@@ -28,12 +28,12 @@ TEST_CASE("each stabilization has its weight, times the diffusion and its scale"
           doctest::Approx(21 * (8.0 / 12 + 9 * cube_diagonal)));
 }
 
-TEST_CASE("a formula for the weight must be positive and know its names") {
+TEST_CASE("a formula for the weight must not be negative and know its names") {
     const auto failure = [](const std::string& weight) {
         return failure_of("{generator: hex, cells: 8}", paper_problem,
                           "{stabilization: {use: formula, weight: " + weight + "}}");
     };
-    CHECK(failure("h - 5").find("a weight must be positive") != std::string::npos);
+    CHECK(failure("h - 5").find("a weight must not be negative") != std::string::npos);
     CHECK(failure("volme").find("'volume'") != std::string::npos);
 }
 

@@ -1,7 +1,8 @@
 #include "stages/components/problem.hpp"
 #include "stages/equations/diffusion/fluxes/estimates.hpp"
 #include "stages/numerics/cell_polynomial.hpp"
-#include "stages/numerics/equations/diffusion_operator.hpp"
+#include "stages/numerics/equations/conductance.hpp"
+#include "stages/numerics/equations/matrix_kind.hpp"
 #include "stages/numerics/linear/linear_system.hpp"
 #include "stages/numerics/scatter.hpp"
 
@@ -14,8 +15,8 @@ namespace {
 
 using FaceTerms = Ragged<BoundaryFaceId, double>;
 
-/// The fluxes that the discrete equations themselves conserve. Through Neumann and Robin faces they follow from the
-/// condition. At a Dirichlet unknown the flux is what its equation, which was not solved, lacks.
+/// The fluxes that the discrete equations themselves conserve. Where a face holds u, the flux is what the equations of
+/// its unknowns lack without it. Through the other faces it follows from the condition.
 class ConservedFluxes {
 public:
     ConservedFluxes(const Problem& problem, const Boundary& boundary, const equations::DiffusionOperator& diffusion,
@@ -26,18 +27,49 @@ public:
           dofs_(data.dofs),
           data_(data),
           solution_(solution),
-          outflow_(boundary.ids().size()) {}
+          has_terms_(data.neumann.face_terms.size() == boundary.ids().size()),
+          holds_(boundary.ids().size()),
+          outflow_(boundary.ids().size()) {
+        for_each(boundary.ids(), [&](BoundaryFaceId face) {
+            holds_[face] = type_of(face) == BoundaryType::dirichlet || (has_terms_ && is_stiff(face));
+        });
+    }
 
     Column<BoundaryFaceId, double> through_faces(const FluxEstimates& estimate) && {
         const DofVector lacking = find_lacking(through_natural_faces());
-        mend_robin_faces(lacking);
-        through_dirichlet_faces(estimate, lacking);
+        const FaceTerms areas = face_terms([&](BoundaryFaceId face, std::size_t) {
+            return holds_[face] ? boundary_.area[face] + std::numeric_limits<double>::min() : 0;
+        });
+        const DofVector held_area = whole_sum(areas);
+        mend_robin_faces(lacking, held_area);
+        // Faces of different entries may share an unknown. Each gets what its cell's gradient says, and the small rest
+        // is shared by area; so the split is exact for a polynomial of the order, and the sum is always.
+        const FaceTerms estimates = estimate(diffusion_.cells, [&](BoundaryFaceId face) { return holds_[face]; });
+        const DofVector estimated = whole_sum(estimates);
+        add_outflow(true, [&](BoundaryFaceId face, std::size_t i, DofId dof) {
+            return estimates[face][i] + areas[face][i] / held_area[dof] * (lacking[dof] - estimated[dof]);
+        });
         return std::move(outflow_);
     }
 
 private:
     BoundaryType type_of(BoundaryFaceId face) const { return problem_.conditions[boundary_.condition[face]].type; }
-    bool is_dirichlet(BoundaryFaceId face) const { return type_of(face) == BoundaryType::dirichlet; }
+
+    /// On a stiff Robin face, alpha would magnify the error in u, where the face meets another that holds it.
+    bool is_stiff(BoundaryFaceId face) const {
+        constexpr double stiff_ratio = 10;
+        const std::span<const DofId> unknowns = dofs_.boundary_to_dofs[face];
+        const std::span<const double> block = diffusion_.robin.block[face];
+        double integral = 0;
+        for (std::size_t entry = 0; entry < block.size(); ++entry) {
+            integral += dofs_.of_constant(unknowns[entry / unknowns.size()]) * block[entry] *
+                        dofs_.of_constant(unknowns[entry % unknowns.size()]);
+        }
+        const CellOperator& cells = diffusion_.cells;
+        return integral > 0 && integral > stiff_ratio * boundary_.area[face] *
+                                              equations::conductance_behind(cells.topology, boundary_, cells.geometry,
+                                                                            cells.coefficients, face);
+    }
 
     template <class TermOf>
     FaceTerms face_terms(const TermOf& term_of) const {
@@ -56,12 +88,13 @@ private:
         return sums;
     }
 
-    /// Adds `term_of(face, i, dof)` for the unknowns of the faces of one type, tested with the function 1.
+    /// Adds `term_of(face, i, dof)` for the unknowns of the faces that hold u, or of the others, tested with the
+    /// function 1.
     template <class TermOf>
-    void add_outflow(BoundaryType type, const TermOf& term_of) {
+    void add_outflow(bool holding, const TermOf& term_of) {
         for_each(boundary_.ids(), [&](BoundaryFaceId face) {
             const std::span<const DofId> unknowns = dofs_.boundary_to_dofs[face];
-            for (std::size_t i = 0; i < unknowns.size() && type_of(face) == type; ++i) {
+            for (std::size_t i = 0; i < unknowns.size() && holds_[face] == holding; ++i) {
                 outflow_[face] += dofs_.of_constant(unknowns[i]) * term_of(face, i, unknowns[i]);
             }
         });
@@ -82,17 +115,14 @@ private:
     /// Returns what they take from each unknown, on this rank.
     DofVector through_natural_faces() {
         const NeumannLoad& load = data_.neumann;
-        const bool has_terms = load.face_terms.size() == boundary_.ids().size();
         const FaceTerms taken = face_terms([&](BoundaryFaceId face, std::size_t i) {
-            return robin_row(face, i, std::identity()) - (has_terms ? load.face_terms[face][i] : 0);
+            return holds_[face] ? 0 : robin_row(face, i, std::identity()) - (has_terms_ ? load.face_terms[face][i] : 0);
         });
         for_each(boundary_.ids(),
-                 [&](BoundaryFaceId face) { outflow_[face] = 0 - (has_terms ? 0 : load.face_total[face]); });
-        for (const BoundaryType type : {BoundaryType::neumann, BoundaryType::robin}) {
-            add_outflow(type, [&](BoundaryFaceId face, std::size_t i, DofId) { return taken[face][i]; });
-        }
+                 [&](BoundaryFaceId face) { outflow_[face] = 0 - (has_terms_ ? 0 : load.face_total[face]); });
+        add_outflow(false, [&](BoundaryFaceId face, std::size_t i, DofId) { return taken[face][i]; });
         DofVector sums = sum_over_boundary(dofs_, taken);
-        if (!has_terms) {
+        if (!has_terms_) {
             for_each(sums.ids(), [&](DofId dof) { sums[dof] -= load.values[dof]; });
         }
         return sums;
@@ -115,9 +145,9 @@ private:
         return taken;
     }
 
-    // On a stiff face the flux is the small difference of alpha u and the value, and mostly rounding. The cells behind
-    // it know better: the face gets what its equations lack, as far as its own rounding can explain that.
-    void mend_robin_faces(const DofVector& lacking) {
+    // With an offset, the flux is the small difference of alpha u and the value, and may be mostly rounding. The cells
+    // behind it know better: the face gets what its equations lack, as far as its own rounding can explain that.
+    void mend_robin_faces(const DofVector& lacking, const DofVector& held_area) {
         if (!on_any_rank(!diffusion_.robin.block.values.empty())) {
             return;
         }
@@ -125,25 +155,11 @@ private:
             return robin_row(face, i, [](double term) { return std::abs(term); });
         });
         const DofVector size = whole_sum(sizes);
-        add_outflow(BoundaryType::robin, [&](BoundaryFaceId face, std::size_t i, DofId dof) {
+        add_outflow(false, [&](BoundaryFaceId face, std::size_t i, DofId dof) {
             constexpr double rounding = 256 * std::numeric_limits<double>::epsilon();
-            return data_.dirichlet.fixed[dof] != 0 || size[dof] == 0
+            return held_area[dof] > 0 || size[dof] == 0
                        ? 0
                        : sizes[face][i] * std::clamp(lacking[dof] / size[dof], -rounding, rounding);
-        });
-    }
-
-    // Faces of different entries may share an unknown. Each gets what its cell's gradient says, and the small rest is
-    // shared by area; so the split is exact for a polynomial of the order, and the sum is always.
-    void through_dirichlet_faces(const FluxEstimates& estimate, const DofVector& lacking) {
-        const FaceTerms estimates = estimate(diffusion_.cells, [&](BoundaryFaceId face) { return is_dirichlet(face); });
-        const FaceTerms areas = face_terms([&](BoundaryFaceId face, std::size_t) {
-            return is_dirichlet(face) ? boundary_.area[face] + std::numeric_limits<double>::min() : 0;
-        });
-        const DofVector estimated = whole_sum(estimates);
-        const DofVector area = whole_sum(areas);
-        add_outflow(BoundaryType::dirichlet, [&](BoundaryFaceId face, std::size_t i, DofId dof) {
-            return estimates[face][i] + areas[face][i] / area[dof] * (lacking[dof] - estimated[dof]);
         });
     }
 
@@ -153,6 +169,8 @@ private:
     const Dofs& dofs_;
     const SystemData& data_;
     const Solution& solution_;
+    bool has_terms_;
+    Column<BoundaryFaceId, bool> holds_;
     Column<BoundaryFaceId, double> outflow_;
 };
 
@@ -162,12 +180,17 @@ double find_absorbed(const equations::DiffusionOperator& diffusion, const Soluti
     if (cells.coefficients.reaction.empty() && cells.given == nullptr && diffusion.swapped.value == nullptr) {
         return 0;
     }
-    const DofVector product = diffusion.product(solution, [](CellId) { return true; });
-    return reduce(product.ids(), 0.0, [&](DofId dof) { return cells.dofs.of_constant(dof) * product[dof]; });
+    if (equations::kind_of(diffusion) == solvers::Kind::general) {
+        const DofVector product = diffusion.product(solution, [](CellId) { return true; });
+        return reduce(product.ids(), 0.0, [&](DofId dof) { return cells.dofs.of_constant(dof) * product[dof]; });
+    }
+    // By symmetry. This way no rounding of the product is booked as absorbed, where the balance would miss it.
+    return dot(diffusion.image_of_constant(), solution.values);
 }
 
 /// Sets `error`, against all that flows in either direction.
-void check_balance(const SystemData& data, const Column<BoundaryFaceId, double>& outflow, BoundaryFluxes& totals) {
+void check_balance(const SystemData& data, FunctionRef<double()> least_flux,
+                   const Column<BoundaryFaceId, double>& outflow, BoundaryFluxes& totals) {
     constexpr double visible = 1e-4;
     const double of_faces =
         reduce_over_ranks(outflow.ids(), 0.0, [&](BoundaryFaceId face) { return std::abs(outflow[face]); });
@@ -175,7 +198,9 @@ void check_balance(const SystemData& data, const Column<BoundaryFaceId, double>&
         data.dofs.ids(), 0.0, [&](DofId dof) { return std::abs(data.dofs.of_constant(dof) * data.load.values[dof]); });
     const double expected = totals.source - totals.absorbed - totals.imbalance;
     const double traffic = of_faces + of_source + std::abs(totals.absorbed);
-    totals.error = traffic > 0 ? std::abs(totals.outflow - expected) / traffic : 0;
+    const double mismatch = std::abs(totals.outflow - expected);
+    const double scale = mismatch > visible * traffic ? std::max(traffic, least_flux()) : traffic;
+    totals.error = mismatch == 0 ? 0 : mismatch / scale;
     if (!(totals.error <= visible)) {
         warn(fmt::format("the fluxes do not balance: {:.6g} leaves the domain, where the source and the reaction give "
                          "{:.6g}. That is {:.2g}% of all that flows, so the solution is no more exact than this; lower "
@@ -219,7 +244,8 @@ struct ReferenceFluxes {
             data.dofs.ids(), 0.0, [&](DofId dof) { return data.dofs.of_constant(dof) * data.load.values[dof]; });
         totals.absorbed = over_ranks(find_absorbed(diffusion, solution));
         totals.imbalance = solution.imbalance;
-        check_balance(data, outflow, totals);
+        check_balance(
+            data, [&] { return diffusion.least_flux(solution); }, outflow, totals);
     }
 };
 

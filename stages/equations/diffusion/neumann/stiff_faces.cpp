@@ -1,6 +1,7 @@
 #include "stages/equations/diffusion/neumann/stiff_faces.hpp"
 
 #include "framework/support/error.hpp"
+#include "stages/numerics/equations/conductance.hpp"
 
 namespace polyvem {
 
@@ -9,12 +10,8 @@ double StiffFaces::pin_points(BoundaryFaceId face, traces::ConditionFormulas& fo
                               std::span<double> terms) const {
     constexpr double stiff_ratio = 1e6;
     constexpr double share = 0.1;
-    const CellId cell = topology.owner[topology.boundary_to_face[face]];
-    const double area = boundary.area[face];
-    const double depth = std::min(geometry.volume[cell] / area, geometry.diameter[cell]);
-    const double stiff =
-        stiff_ratio * dot(boundary.normal[face], coefficients.diffusion_tensor(cell) * boundary.normal[face]) / depth;
-    const double weight = share * area / static_cast<double>(points);
+    const double stiff = stiff_ratio * equations::conductance_behind(topology, boundary, geometry, coefficients, face);
+    const double weight = share * boundary.area[face] / static_cast<double>(points);
     double largest = 0;
     for (std::size_t i = 0; i < terms.size(); ++i) {
         largest = std::max(largest, block[i * terms.size() + i]);

@@ -1,6 +1,6 @@
 #include "stages/equations/diffusion/solution_checks/energy_shares.hpp"
 #include "stages/numerics/equations/diffusion_operator.hpp"
-#include "stages/numerics/linear/linear_system.hpp"
+#include "stages/numerics/equations/right_hand_side.hpp"
 #include "stages/numerics/linear/robin_terms.hpp"
 #include "stages/numerics/monomials.hpp"
 #include "stages/numerics/spaces/local_stabilization.hpp"
@@ -18,20 +18,23 @@ double unsolved_share(const equations::DiffusionOperator& diffusion, const Syste
     RobinTerms(dofs, diffusion.robin).add_product(solution.values, outer);
     DofVector source(Array<double>::copy_of(data.load.values));
     for_each(dofs.ids(), [&](DofId dof) { outer[dof] -= data.neumann.values[dof]; });
+    const std::vector<double> excess = equations::find_excess(data);
+    for_each(data.floating.part_of.ids(), [&](DofId dof) {
+        if (const std::int32_t part = data.floating.part_of[dof]; part >= 0) {
+            source[dof] -= excess[part] / data.floating.parts[part].volume * data.floating.integral[dof];
+        }
+    });
     for (DofVector* vector : {&inner, &outer, &source}) {
         dofs.sharing.sum(*vector);
         dofs.sharing.clear_copies(*vector);
     }
-    // On a floating part the source has been shifted, so its equations say nothing.
     const double lacking = reduce_over_ranks(dofs.ids(), 0.0, [&](DofId dof) {
-        const bool is_shifted =
-            solution.imbalance != 0 && !data.floating.part_of.empty() && data.floating.part_of[dof] >= 0;
-        return data.dirichlet.fixed[dof] != 0 || is_shifted ? 0 : std::abs(source[dof] - inner[dof] - outer[dof]);
+        return data.dirichlet.fixed[dof] != 0 ? 0 : std::abs(source[dof] - inner[dof] - outer[dof]);
     });
     const double traffic = reduce_over_ranks(dofs.ids(), 0.0, [&](DofId dof) {
         return std::abs(source[dof]) + std::abs(inner[dof]) + std::abs(outer[dof]);
     });
-    return lacking > 0 ? lacking / traffic : 0;
+    return lacking > 0 ? lacking / std::max(traffic, diffusion.least_flux(solution)) : 0;
 }
 
 void check_foreign_solution(const equations::DiffusionOperator& diffusion, const SystemData& data,
@@ -72,6 +75,7 @@ struct SolutionDoubts {
         if (shares) {
             summary.set("energy_shares.stabilization", shares->stabilization);
             summary.set("energy_shares.jumps", shares->jumps);
+            summary.set("energy_shares.local", shares->local);
         }
     }
 
@@ -93,7 +97,9 @@ struct ReferenceSolutionChecks {
         const spaces::ShapeSurvey survey = spaces::survey_shapes(cells.geometry, cells.coefficients);
         check_rounding(survey);
         doubts.shares = equations::find_energy_shares(cells, survey, solution, projected);
-        check_shares(*doubts.shares, survey, cells.stabilization.weights_stand_in);
+        check_shares(
+            *doubts.shares, survey,
+            on_any_rank(!cells.stabilization.edges.values.empty() || !cells.stabilization.matrix.values.empty()));
     }
 
 private:
@@ -107,11 +113,13 @@ private:
         }
     }
 
-    static void check_shares(const equations::EnergyShares& shares, const spaces::ShapeSurvey& survey, bool is_edge) {
+    static void check_shares(const equations::EnergyShares& shares, const spaces::ShapeSurvey& survey,
+                             bool has_couplings) {
         // On round cells a large share may just mean a coarse mesh, whose error falls at the usual rate.
         constexpr double most_on_flat_cells = 0.1;
         constexpr double most_on_round_cells = 0.4;
-        const bool is_flat = survey.flat_cells * 10 > survey.cells || (survey.flat_cells > 0 && !is_edge);
+        constexpr double most_in_a_group = 0.3;
+        const bool is_flat = survey.flat_cells * 10 > survey.cells || (survey.flat_cells > 0 && !has_couplings);
         if (shares.jumps > std::max(most_on_flat_cells, shares.stabilization)) {
             warn(
                 fmt::format("the flux jumps between flat cells by {:.0f}% of the solution's energy, so the answer is "
@@ -121,9 +129,15 @@ private:
         } else if (shares.stabilization > (is_flat ? most_on_flat_cells : most_on_round_cells)) {
             warn(fmt::format("the stabilization holds {:.0f}% of the solution's energy, so the answer is in doubt; {}",
                              100 * shares.stabilization,
-                             is_flat && !is_edge
+                             is_flat && !has_couplings
                                  ? "the cells are flat as the diffusion sees them, and 'edge' does not lock on those"
                                  : "compare it with that of a higher order, a finer mesh or another stabilization"));
+        } else if (shares.local > most_in_a_group) {
+            warn(fmt::format(
+                "in a group of flat cells, the stabilization and the flux's jumps hold {:.0f}% as much energy as "
+                "u has there beyond a linear function, so the answer there is in doubt; compare it with "
+                "that of a higher order",
+                100 * shares.local));
         }
     }
 };

@@ -83,7 +83,7 @@ TEST_CASE("jumps and tensors cost the matrix-free solver at most twice the itera
     const auto iterations = [](const std::string& coefficients) {
         const std::string problem = "{source: 1, boundary: [{type: dirichlet, value: 0}], " + coefficients + "}";
         return run_quietly(simulation("{generator: voronoi, cells: 1500, lloyd: 3}", problem,
-                                      "{solve: {use: matrix_free, tolerance: 1e-8}}"))
+                                      "{stabilization: dofi, solve: {use: matrix_free, tolerance: 1e-8}}"))
             .get<Solution>()
             .iterations();
     };
