@@ -51,6 +51,13 @@ class FlatCells(HardTest):
         self.assertLess(perturbed["probes"][0]["value"], 0.9 * SQUARE)
         self.assertIn("in a group of flat cells", "".join(warnings_of(perturbed)))
 
+    def test_a_source_across_thin_layers_is_no_reason_to_warn(self):
+        """u = z (2 t - z) / 2, which order 1 has at the vertices."""
+        mesh = {"generator": "hex", "cells": 216, "box": [0, 1, 0, 1, 0, 0.01]}
+        run = self.trusted(mesh, 1, {"source": 1, "boundary": [fixed("zmin", 0)]}, probe=[0.5, 0.5, 0.01])
+        self.assert_near(run["probes"][0]["value"], 0.01 ** 2 / 2, 1e-8)
+        self.assertLess(run["energy_shares"]["local"], 1e-10)
+
     def test_edge_is_exact_on_polynomials_and_the_same_in_every_solver(self):
         tensor = [[3, 1, 0.5], [1, 20, -0.3], [0.5, -0.3, 1]]
         for order, basis in [(1, "orthonormal"), (2, "orthonormal"), (3, "monomial")]:

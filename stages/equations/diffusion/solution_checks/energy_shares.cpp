@@ -38,15 +38,47 @@ struct GroupEnergy {
     }
 };
 
+/// Then next to nothing spreads along the cell, and what little u there is in a layer's tail need not be resolved.
+bool reaction_leads(const CellOperator& cells, CellId cell) {
+    constexpr double far = 100;
+    const spaces::CellShape shape(cells.geometry, cells.coefficients, cell);
+    return !cells.coefficients.reaction.empty() &&
+           cells.coefficients.reaction[cell].zeroth * shape.squared_length() > far * shape.volume;
+}
+
+/// Of the whole group, and of its two halves along each axis.
+double worst_share(std::span<const GroupEnergy> octants) {
+    double worst = 0;
+    for (const unsigned chosen : {0xffU, 0x55U, 0xaaU, 0x33U, 0xccU, 0x0fU, 0xf0U}) {
+        GroupEnergy sum;
+        for (std::size_t octant = 0; octant < octants.size(); ++octant) {
+            sum = (chosen >> octant & 1U) != 0 ? sum + octants[octant] : sum;
+        }
+        worst = std::max(worst, sum.share());
+    }
+    return worst;
+}
+
 /// Cells are alike if their aspects, and their diffusions, are in the same decade.
 double worst_group(const CellOperator& cells, const CellSolution& projected, double level,
                    const Column<CellId, double>& aspect, const Column<CellId, CellOperator::Energy>& energy,
                    const Column<FaceId, double>& jump) {
     constexpr double locks_above = 4.4;
-    constexpr int aspect_decades = 8;
-    constexpr int diffusion_decades = 32;
-    std::vector<GroupEnergy> groups(aspect_decades * diffusion_decades);
-    for (const CellId cell : select(aspect.ids(), [&](CellId id) { return aspect[id] > locks_above; })) {
+    constexpr int aspect_decades = 6;
+    constexpr int diffusion_decades = 16;
+    constexpr int octants = 8;
+    const Array<CellId> flat =
+        select(aspect.ids(), [&](CellId id) { return aspect[id] > locks_above && !reaction_leads(cells, id); });
+    Vec3 sum{};
+    for (const CellId cell : flat) {
+        sum += cells.geometry.centroid[cell];
+    }
+    const Vec3 middle = over_ranks(sum) / std::max<double>(over_ranks(flat.size()), 1);
+
+    std::vector<GroupEnergy> groups(aspect_decades * diffusion_decades * octants);
+    for (const CellId cell : flat) {
+        const Vec3 place = cells.geometry.centroid[cell] - middle;
+        const int octant = (place.x > 0 ? 1 : 0) + (place.y > 0 ? 2 : 0) + (place.z > 0 ? 4 : 0);
         const auto by_aspect = static_cast<int>(std::fmin(std::log10(aspect[cell] / locks_above), aspect_decades - 1));
         const auto by_diffusion =
             static_cast<unsigned long>(std::lround(std::log10(cells.coefficients.diffusion[cell])));
@@ -62,15 +94,31 @@ double worst_group(const CellOperator& cells, const CellSolution& projected, dou
         for (const FaceId face : cells.topology.cell_to_faces[cell]) {
             own.doubtful += jump[face] / 2;
         }
-        GroupEnergy& group = groups[by_aspect * diffusion_decades + by_diffusion % diffusion_decades];
+        GroupEnergy& group =
+            groups[(by_aspect * diffusion_decades + by_diffusion % diffusion_decades) * octants + octant];
         group = group + own;
     }
     each_over_ranks<GroupEnergy>(groups);
-    return std::ranges::max(groups, {}, &GroupEnergy::share).share();
+    double worst = 0;
+    for (std::size_t first = 0; first < groups.size(); first += octants) {
+        worst = std::max(worst, worst_share(std::span(groups).subspan(first, octants)));
+    }
+    return worst;
 }
 
-/// The two cells mend the jump like springs side by side.
-double energy_of_jump(const CellOperator& cells, const CellSolution& projected, FaceId face,
+/// About the size of the integral over a cell of the source less the reaction term.
+double sources_in(const CellOperator& cells, const Load& load, const CellSolution& projected, CellId cell) {
+    double sum = 0;
+    for (const DofId dof : cells.dofs.cell_to_dofs[cell]) {
+        sum +=
+            cells.dofs.of_constant(dof) * load.values[dof] / static_cast<double>(cells.dofs.dof_to_cells[dof].size());
+    }
+    const double reaction = cells.coefficients.reaction.empty() ? 0 : cells.coefficients.reaction[cell].zeroth;
+    return std::abs(sum - reaction * projected.coefficients[cell][0]);
+}
+
+/// Of the part of the jump that the two cells' `sources` do not explain. The cells mend it like springs side by side.
+double energy_of_jump(const CellOperator& cells, const CellSolution& projected, FaceId face, double sources,
                       std::vector<Vec3>& polygon) {
     const Topology& topology = cells.topology;
     polygon.clear();
@@ -86,13 +134,14 @@ double energy_of_jump(const CellOperator& cells, const CellSolution& projected, 
         jump += sign * dot(pull, evaluate(projected, cells.geometry, cell, middle).gradient);
         stiffness += dot(pull, area) / std::abs(dot(area, middle - cells.geometry.centroid[cell]));
     }
+    jump = std::max(std::abs(jump) - sources, 0.0);
     return stiffness > 0 ? jump * jump / stiffness : 0;
 }
 
 } // namespace
 
-EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const Solution& solution,
-                                const CellSolution& projected) {
+EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const Load& load,
+                                const Solution& solution, const CellSolution& projected) {
     const Topology& topology = cells.topology;
     const auto [lowest, highest] = range_at_vertices(topology, solution);
     constexpr double rounding = 1e-10;
@@ -120,15 +169,21 @@ EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSu
     }
 
     Column<CellId, double> aspect(energy.size());
-    for_each(aspect.ids(),
-             [&](CellId cell) { aspect[cell] = spaces::CellShape(cells.geometry, cells.coefficients, cell).aspect(); });
+    Column<CellId, double> sources(energy.size());
+    for_each(aspect.ids(), [&](CellId cell) {
+        aspect[cell] = spaces::CellShape(cells.geometry, cells.coefficients, cell).aspect();
+        sources[cell] = sources_in(cells, load, projected, cell);
+    });
     Column<FaceId, double> jump(topology.faces().size());
     PerThread<std::vector<Vec3>> polygons;
     const double jumps = reduce_over_ranks(topology.faces(), 0.0, [&](FaceId face) {
         const CellId neighbour = topology.neighbour[face];
         const bool counts = neighbour != CellId::none() &&
                             std::max(aspect[topology.owner[face]], aspect[neighbour]) > survey.flat_above;
-        return jump[face] = counts ? energy_of_jump(cells, projected, face, polygons.local()) : 0;
+        return jump[face] = counts
+                                ? energy_of_jump(cells, projected, face,
+                                                 sources[topology.owner[face]] + sources[neighbour], polygons.local())
+                                : 0;
     });
     return {held / total, jumps / total,
             projected.degree == 1 ? worst_group(cells, projected, level, aspect, energy, jump) : 0};

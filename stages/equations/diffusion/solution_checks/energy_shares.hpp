@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stages/components/solution.hpp"
+#include "stages/components/system.hpp"
 #include "stages/numerics/cell_operator.hpp"
 #include "stages/numerics/spaces/cell_shape.hpp"
 
@@ -17,7 +18,7 @@ struct EnergyShares {
 };
 
 /// Collective. All are zero if u is constant.
-EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const Solution& solution,
-                                const CellSolution& projected);
+EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const Load& load,
+                                const Solution& solution, const CellSolution& projected);
 
 } // namespace polyvem::equations
