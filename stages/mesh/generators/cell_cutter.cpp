@@ -1,19 +1,19 @@
 #include "stages/mesh/generators/cell_cutter.hpp"
 
 #include "framework/support/error.hpp"
+#include "stages/mesh/generators/nearby_seeds.hpp"
 
 #include <voro++/cell.hh>
-
-#include <bit>
 
 namespace polyvem {
 namespace {
 
-/// `VoroCell` is one of Voro++'s two cells: with the seed behind each face or, faster, without.
+/// `VoroCell` is one of Voro++'s two cells: with the seed behind each face or, faster, without. The order of the cuts
+/// decides how a mesh numbers its vertices and faces, so it must not change.
 template <class VoroCell>
 class CellCutter {
 public:
-    explicit CellCutter(const VoronoiDiagram& diagram) : diagram_(diagram) {}
+    explicit CellCutter(const VoronoiDiagram& diagram) : diagram_(diagram), nearby_(diagram.grid()) {}
 
     /// The cell has its seed at the origin, and is valid until the next call.
     VoroCell& cut(std::size_t seed) {
@@ -33,56 +33,18 @@ public:
     }
 
 private:
-    struct Neighbour {
-        const SeedGrid::Entry* entry;
-        double squared_distance;
-    };
-
     void cut_by_shell(const Vec3& centre, double inner, double outer) {
-        std::size_t count = 0;
-        diagram_.grid().near(centre, outer, [&](std::span<const SeedGrid::Entry> run) {
-            if (found_.size() < count + run.size()) {
-                found_.resize(2 * (count + run.size()));
-            }
-            for (const SeedGrid::Entry& entry : run) {
-                const double squared = squared_norm(entry.position - centre);
-                found_[count] = {&entry, squared};
-                count += static_cast<int>(squared > inner * inner) & static_cast<int>(squared <= outer * outer);
-            }
-        });
-        for (const Neighbour& neighbour : nearest_first(count)) {
-            const Vec3 step = neighbour.entry->position - centre;
-            const auto seed = static_cast<int>(neighbour.entry->seed);
+        for (const NearbySeeds::Found& neighbour : nearby_.in_shell(centre, inner, outer)) {
+            const Vec3 step = diagram_.seeds()[neighbour.seed] - centre;
+            const auto seed = static_cast<int>(neighbour.seed);
             const bool is_left = cell_.nplane(step.x, step.y, step.z, neighbour.squared_distance, seed);
             POLYVEM_ASSERT(is_left);
         }
     }
 
-    /// Near seeds cut away most of what far ones would. For two dozen, counting the nearer ones beats a sort, whose
-    /// branches cannot be predicted.
-    std::span<const Neighbour> nearest_first(std::size_t count) {
-        const std::uint32_t index_bits = std::bit_ceil(static_cast<std::uint32_t>(count)) - 1;
-        ranks_.resize(count);
-        for (std::uint32_t item = 0; item < count; ++item) {
-            const auto distance = std::bit_cast<std::uint32_t>(static_cast<float>(found_[item].squared_distance));
-            ranks_[item] = static_cast<std::int32_t>((distance & ~index_bits) | item);
-        }
-        sorted_.resize(count);
-        for (std::size_t item = 0; item < count; ++item) {
-            int nearer = 0;
-            for (const std::int32_t rank : ranks_) {
-                nearer += rank < ranks_[item] ? 1 : 0;
-            }
-            sorted_[nearer] = found_[item];
-        }
-        return sorted_;
-    }
-
     const VoronoiDiagram& diagram_;
+    NearbySeeds nearby_;
     VoroCell cell_;
-    std::vector<Neighbour> found_;
-    std::vector<std::int32_t> ranks_;
-    std::vector<Neighbour> sorted_;
 };
 
 bool is_degenerate(const voro::voronoicell_neighbor& cell, double shortest_edge) {
@@ -117,9 +79,12 @@ PointKey sorted_key(PointKey key) {
 
 /// For a vertex v of Voro++, `ed[v][e]` is the other end of its edge e, `ed[v][3 + e]` is that edge's number there,
 /// and `ne[v][e]` is behind the face that it leads round, clockwise seen from outside.
-void append_cell(const voro::voronoicell_neighbor& cell, std::uint32_t seed, std::vector<char>& walked,
+void append_cell(const voro::voronoicell_neighbor& cell, std::uint32_t seed, std::vector<int>& walked,
                  LooseCells& cells) {
     walked.assign(3 * cell.p, 0);
+    std::size_t written = cells.side_corners.size();
+    cells.side_corners.resize(written + 3 * cell.p);
+    Slot* slots = cells.side_corners.data();
     for (int start = 0; start < cell.p; ++start) {
         const int* behind = cell.ne[start];
         cells.corners.push_back(sorted_key(
@@ -128,16 +93,16 @@ void append_cell(const voro::voronoicell_neighbor& cell, std::uint32_t seed, std
             if (walked[3 * start + first_edge] != 0) {
                 continue;
             }
-            const auto first_corner = std::ssize(cells.side_corners);
+            const std::size_t first_corner = written;
             for (int vertex = start, edge = first_edge; walked[3 * vertex + edge] == 0;) {
                 walked[3 * vertex + edge] = 1;
-                cells.side_corners.push_back(static_cast<Slot>(vertex));
+                slots[written++] = static_cast<Slot>(vertex);
                 const int* edges = cell.ed[vertex];
                 vertex = edges[edge];
-                edge = (edges[3 + edge] + 1) % 3;
+                edge = edges[3 + edge] == 2 ? 0 : edges[3 + edge] + 1;
             }
-            std::reverse(cells.side_corners.begin() + first_corner, cells.side_corners.end());
-            cells.end_side(code_of_neighbour(behind[first_edge]));
+            std::reverse(slots + first_corner, slots + written);
+            cells.sides.push_back({code_of_neighbour(behind[first_edge]), static_cast<std::uint32_t>(written)});
         }
     }
     cells.end_cell();
@@ -157,7 +122,7 @@ void find_centroids(const VoronoiDiagram& diagram, std::size_t first, std::size_
 CutCells cut_cells(const VoronoiDiagram& diagram, std::size_t first, std::size_t last, double shortest_edge) {
     CellCutter<voro::voronoicell_neighbor> cutter(diagram);
     CutCells result;
-    std::vector<char> walked;
+    std::vector<int> walked;
     for (auto seed = static_cast<std::uint32_t>(first); seed < last; ++seed) {
         const voro::voronoicell_neighbor& cell = cutter.cut(seed);
         if (is_degenerate(cell, shortest_edge)) {

@@ -88,21 +88,25 @@ double VoronoiDiagram::safe_reach(const PointKey& key, double wanted) const {
             clearance = std::min(clearance, is_high_wall(wall) ? extent_[axis] - centre[axis] : centre[axis]);
         }
     }
-    const auto approach = [&](const SeedGrid::Entry& other) {
-        const double excess = squared_norm(other.position - centre) - squared_norm(radius);
+    const auto approach = [&](std::size_t entry) {
+        const Vec3 other = grid_.entries().position(entry);
+        const double excess = squared_norm(other - centre) - squared_norm(radius);
         // A bisector within the clearance has its seeds no further apart than this, which rules out most.
         const double furthest = 2 * (norm(radius) + clearance);
-        if (excess > 2 * furthest * clearance || key_holds(key, other.seed)) {
+        if (excess > 2 * furthest * clearance || key_holds(key, grid_.entries().seed[entry])) {
             return;
         }
         for (const std::uint32_t seed : key) {
             if (!is_wall(seed)) {
-                clearance = std::min(clearance, excess / (2 * norm(other.position - seeds_[seed])));
+                clearance = std::min(clearance, excess / (2 * norm(other - seeds_[seed])));
             }
         }
     };
-    grid_.near(centre, norm(radius) + 2 * clearance,
-               [&](std::span<const SeedGrid::Entry> run) { std::for_each(run.begin(), run.end(), approach); });
+    grid_.near(centre, norm(radius) + 2 * clearance, [&](std::size_t first, std::size_t last) {
+        for (std::size_t entry = first; entry < last; ++entry) {
+            approach(entry);
+        }
+    });
     return share * unit_ * std::max(clearance, 0.0);
 }
 

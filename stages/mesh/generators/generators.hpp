@@ -40,11 +40,16 @@ struct GeneratorOptions {
 
 struct VoronoiOptions : GeneratorOptions {
     int lloyd = 10;
+    std::string cutter = "auto";
 
     template <class Generator>
     static void describe_lloyd(Options<Generator>& options) {
         options.add("lloyd", &Generator::lloyd, "Steps that move each seed to the centroid of its cell")
             .between(0, 10'000);
+        options
+            .add("cutter", &Generator::cutter,
+                 "Cuts the cells in Lloyd's steps; auto is tuned where that gives the mesh of the reference, Voro++")
+            .one_of({"auto", "tuned", "reference"});
     }
 };
 

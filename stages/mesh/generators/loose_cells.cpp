@@ -4,6 +4,8 @@
 #include "stages/mesh/generators/box.hpp"
 #include "stages/mesh/generators/open_sides.hpp"
 
+#include <cstring>
+
 namespace polyvem {
 namespace {
 
@@ -84,7 +86,9 @@ private:
 
     PointId point_of(const PointKey& key) const {
         const std::span<const PointKey> owned = keys_[owner_of(key)];
-        const auto found = std::find(owned.begin(), owned.end(), key);
+        // The == of arrays calls the library's memcmp, where this takes two comparisons.
+        const auto is_key = [&](const PointKey& other) { return std::memcmp(&other, &key, sizeof(key)) == 0; };
+        const auto found = std::find_if(owned.begin(), owned.end(), is_key);
         POLYVEM_ASSERT(found != owned.end());
         return PointId(&*found - keys_.values.data());
     }

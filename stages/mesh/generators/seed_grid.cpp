@@ -15,9 +15,13 @@ SeedGrid::SeedGrid(std::span<const Vec3> seeds, const Vec3& extent, double spaci
     for_each_index(seeds.size(), [&](std::size_t seed) { bin_of_seed[seed] = number_of(bin_of(seeds[seed])); });
     Groups groups = group_by_key(bin_of_seed, bins_[0] * bins_[1] * bins_[2]);
     first_in_bin_ = std::move(groups.offsets);
-    entries_ = Array<Entry>(seeds.size());
-    for_each_index(seeds.size(), [&](std::size_t entry) {
-        entries_[entry] = {seeds[groups.items[entry]], groups.items[entry]};
+    const std::size_t count = seeds.size();
+    entries_ = {Array<double>(count), Array<double>(count), Array<double>(count), std::move(groups.items)};
+    for_each_index(count, [&](std::size_t entry) {
+        const Vec3& position = seeds[entries_.seed[entry]];
+        entries_.x[entry] = position.x;
+        entries_.y[entry] = position.y;
+        entries_.z[entry] = position.z;
     });
 }
 

@@ -11,15 +11,22 @@ namespace polyvem {
 /// Finds the seeds near a point. The seeds lie between the origin and `extent`, about `spacing` apart.
 class SeedGrid {
 public:
-    struct Entry {
-        Vec3 position;
-        std::uint32_t seed;
+    /// The seeds, bin after bin.
+    struct Entries {
+        Array<double> x;
+        Array<double> y;
+        Array<double> z;
+        Array<std::uint32_t> seed;
+
+        Vec3 position(std::size_t entry) const { return {x[entry], y[entry], z[entry]}; }
     };
 
     SeedGrid() = default;
     SeedGrid(std::span<const Vec3> seeds, const Vec3& extent, double spacing);
 
-    /// Calls `visit(entries)` for runs of entries, among which are all seeds within `radius` of `centre`.
+    const Entries& entries() const { return entries_; }
+
+    /// Calls `visit(first, last)` for runs of entries, among which are all seeds within `radius` of `centre`.
     template <class Visit>
     void near(const Vec3& centre, double radius, const Visit& visit) const {
         const std::array<int, 3> low = bin_of(centre - Vec3{radius, radius, radius});
@@ -27,8 +34,7 @@ public:
         for (int z = low[2]; z <= high[2]; ++z) {
             for (int y = low[1]; y <= high[1]; ++y) {
                 const std::size_t row = number_of({0, y, z});
-                visit(std::span<const Entry>(entries_.data() + first_in_bin_[row + low[0]],
-                                             entries_.data() + first_in_bin_[row + high[0] + 1]));
+                visit(first_in_bin_[row + low[0]], first_in_bin_[row + high[0] + 1]);
             }
         }
     }
@@ -47,7 +53,7 @@ private:
     std::array<int, 3> bins_{};
     Vec3 bins_per_length_{};
     Array<Offset> first_in_bin_;
-    Array<Entry> entries_;
+    Entries entries_;
 };
 
 } // namespace polyvem

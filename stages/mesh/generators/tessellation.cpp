@@ -3,6 +3,7 @@
 #include "framework/support/log.hpp"
 #include "stages/mesh/generators/cell_cutter.hpp"
 #include "stages/mesh/generators/random.hpp"
+#include "stages/mesh/generators/tuned_centroids.hpp"
 #include "stages/numerics/hilbert_curve.hpp"
 
 namespace polyvem {
@@ -13,6 +14,9 @@ namespace {
 constexpr double lloyd_jitter = 1e-6;
 constexpr double nudge_size = 1e-2;
 constexpr std::uint32_t most_nudges = 100;
+
+constexpr int most_tuned_steps = 100;
+constexpr double fewest_tuned_layers = 3;
 
 class Tessellator {
 public:
@@ -28,12 +32,8 @@ public:
 
     Tessellation run() && {
         set_seeds_along_curve(scatter());
-        for (int step = 1; step <= options_.lloyd; ++step) {
-            if (step < options_.lloyd) {
-                diagram_.set_seeds(centroids(step));
-            } else {
-                set_seeds_along_curve(centroids(step));
-            }
+        if (options_.lloyd > 0) {
+            relax();
         }
         std::vector<LooseCells> cells;
         for (std::uint32_t round = 0; !cut_or_nudge(round, cells); ++round) {
@@ -95,10 +95,35 @@ private:
         }
     }
 
-    Array<Vec3> centroids(int step) {
+    void relax() {
+        // Seeds keep their numbers until after the last step.
+        Array<KnownNeighbours> neighbours(is_tuned(options_.lloyd) ? part_.size(count_) : 0, {});
+        for (int step = 1; step < options_.lloyd; ++step) {
+            diagram_.set_seeds(centroids(step, neighbours));
+        }
+        set_seeds_along_curve(centroids(options_.lloyd, neighbours));
+    }
+
+    /// The cutters differ by rounding, which `auto` keeps from showing in the mesh. Lloyd's method amplifies it from
+    /// step to step. And where cells reach from wall to wall, the last bits of the seeds decide how Voro++ numbers
+    /// their vertices.
+    bool is_tuned(int step) const {
+        if (options_.cutter != "auto") {
+            return options_.cutter == "tuned";
+        }
+        const double layers = diagram_.box().shortest_edge() / diagram_.unit() / diagram_.spacing();
+        return layers > fewest_tuned_layers && step > options_.lloyd - most_tuned_steps;
+    }
+
+    Array<Vec3> centroids(int step, std::span<KnownNeighbours> neighbours) {
         Array<Vec3> seeds(count_);
         update_own(seeds, [&](std::size_t first, std::size_t last) {
-            find_centroids(diagram_, first, last, seeds);
+            if (is_tuned(step)) {
+                find_centroids_tuned(diagram_, first, neighbours.subspan(first - part_.first(count_), last - first),
+                                     seeds);
+            } else {
+                find_centroids(diagram_, first, last, seeds);
+            }
             for (std::size_t seed = first; seed < last; ++seed) {
                 seeds[seed] = shaken(seeds[seed], lloyd_jitter, random(KeyedRandom::Purpose::lloyd_jitter, seed, step));
             }
