@@ -182,8 +182,8 @@ TEST_CASE("the default cutter gives the mesh of the reference, numbered alike") 
     for (const Box& box : boxes_to_cut) {
         for (const auto& [cells, lloyd] : {std::pair{1, 10}, {8, 200}, {37, 110}, {100, 0}, {257, 1}, {513, 10}}) {
             ++seed;
-            INFO(cells, " cells with seed ", seed);
             const VoronoiOptions options{{cells, seed, seed % 4 == 0 ? 0.1 : 0, box}, lloyd};
+            INFO(options.cells, " cells with seed ", seed);
             CHECK(distance_to_reference(generate_voronoi, options) < 1e-9);
             CHECK(distance_to_reference(generate_prism, options) < 1e-9);
         }
