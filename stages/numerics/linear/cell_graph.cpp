@@ -1,6 +1,8 @@
 #include "stages/numerics/linear/cell_graph.hpp"
 
 #include "stages/numerics/linear/pattern.hpp"
+#include "stages/numerics/multigrid/cycle.hpp"
+#include "stages/numerics/solvers/system.hpp"
 #include "stages/numerics/spaces/local_stabilization.hpp"
 
 #include <numeric>
@@ -24,7 +26,8 @@ double tie_to_mean(const CellOperator& cells, CellId cell) {
 } // namespace
 
 CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, const RobinBlocks& robin,
-                                                 const DofMask& fixed, const AmgOptions& options, double omega)
+                                                 const DofMask& fixed, const AmgOptions& options, double omega,
+                                                 Coarse coarse)
     : dofs_(cells.dofs),
       omega_(omega),
       weight_(dofs_.cells().size()),
@@ -35,10 +38,11 @@ CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, cons
     for_each(dofs_.cells(), [&](CellId cell) { weight_[cell] = tie_to_mean(cells, cell); });
 
     // A Robin face pulls its vertices towards 0, like one more cell whose value is fixed.
-    DofVector& robin_pull = inverse_total_;
+    DofVector robin_pull(dofs_.size(), 0.0);
     RobinTerms(dofs_, robin).add_product(DofVector(dofs_.size(), 1.0), robin_pull);
     for_each(dofs_.ids(), [&](DofId dof) {
-        double total = omega * std::max(robin_pull[dof], 0.0);
+        robin_pull[dof] = omega * std::max(robin_pull[dof], 0.0);
+        double total = robin_pull[dof];
         for (const CellId cell : dofs_.dof_to_cells[dof]) {
             total += weight_[cell];
         }
@@ -46,8 +50,28 @@ CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, cons
     });
     dofs_.sharing.sum(inverse_total_);
     for_each(dofs_.ids(), [&](DofId dof) { inverse_total_[dof] = fixed[dof] != 0 ? 0 : 1 / inverse_total_[dof]; });
-    amg_ =
-        std::make_unique<BoomerAmg>(cell_matrix(cells), none_fixed_, none_shared_, options, couplings_across_ranks());
+    if (coarse == Coarse::aggregation) {
+        cycle_ = solvers::make_preconditioner<multigrid::Cycle>(cell_matrix(cells), DofVector(weight_.size(), 1.0),
+                                                                row_sums(cells, robin_pull));
+    } else {
+        robin_pull = {};
+        cycle_ = solvers::make_preconditioner<BoomerAmg>(cell_matrix(cells), none_fixed_, none_shared_, options,
+                                                         couplings_across_ranks());
+    }
+}
+
+/// Of `cell_matrix`, from what holds each cell: fixed vertices, Robin faces and reaction.
+DofVector CellGraphPreconditioner::row_sums(const CellOperator& cells, const DofVector& robin_pull) const {
+    DofVector sums(weight_.size());
+    for_each(dofs_.cells(), [&](CellId cell) {
+        double held = 0;
+        for (const DofId vertex : dofs_.cell_to_dofs[cell]) {
+            held += inverse_total_[vertex] == 0 ? 1 : robin_pull[vertex] * inverse_total_[vertex];
+        }
+        const double reaction = cells.coefficients.reaction.empty() ? 0 : cells.coefficients.reaction[cell].zeroth;
+        sums[DofId(cell.value)] = held * weight_[cell] + omega_ * std::max(reaction, 0.0);
+    });
+    return sums;
 }
 
 SparseMatrix CellGraphPreconditioner::cell_matrix(const CellOperator& cells) const {
@@ -146,7 +170,7 @@ double CellGraphPreconditioner::operator()(const Jacobi& jacobi, const DofVector
         coarse_residual_[DofId(cell.value)] = weight_[cell] * sum;
     });
 
-    (*amg_)(coarse_residual_, coarse_correction_);
+    cycle_(coarse_residual_, coarse_correction_);
 
     for_each(dofs_.cells(), [&](CellId cell) { coarse_correction_[DofId(cell.value)] *= omega_ * weight_[cell]; });
     const double product = reduce(dofs_.ids(), 0.0, [&](DofId dof) {

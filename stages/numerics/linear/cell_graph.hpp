@@ -4,6 +4,8 @@
 #include "stages/numerics/linear/boomeramg.hpp"
 #include "stages/numerics/linear/robin_terms.hpp"
 
+#include <functional>
+
 namespace polyvem {
 
 /// An auxiliary-space preconditioner for order 1, as a LinearMap. The stabilization ties each vertex to the means of
@@ -15,13 +17,17 @@ namespace polyvem {
 ///     M r  = r / diag(A) + omega P vcycle(C, P' r)
 class CellGraphPreconditioner {
 public:
+    /// What cycles on the graph. Aggregation runs on all threads of one rank, and takes no options.
+    enum class Coarse { boomeramg, aggregation };
+
     CellGraphPreconditioner(const CellOperator& cells, const RobinBlocks& robin, const DofMask& fixed,
-                            const AmgOptions& options, double omega);
+                            const AmgOptions& options, double omega, Coarse coarse = Coarse::boomeramg);
 
     double operator()(const Jacobi& jacobi, const DofVector& in, DofVector& out);
 
 private:
     SparseMatrix cell_matrix(const CellOperator& cells) const;
+    DofVector row_sums(const CellOperator& cells, const DofVector& robin_pull) const;
     std::vector<GlobalEntry> couplings_across_ranks() const;
     double correction_at(DofId dof) const;
     double add_other_ranks(const DofVector& in, DofVector& out) const;
@@ -35,7 +41,7 @@ private:
     Sharing none_shared_;
     DofVector coarse_residual_;
     DofVector coarse_correction_;
-    std::unique_ptr<BoomerAmg> amg_;
+    std::function<double(const DofVector&, DofVector&)> cycle_;
 };
 
 } // namespace polyvem

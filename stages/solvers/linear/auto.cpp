@@ -54,7 +54,7 @@ struct AutomaticChoice : IterationOptions {
 struct AutomaticSolver : AutomaticChoice {
     static constexpr OnlyFor only_for = first_order;
 
-    static std::vector<std::string> candidates() { return {"direct", "boomeramg", "matrix_free"}; }
+    static std::vector<std::string> candidates() { return {"direct", "boomeramg", "matrix_free", "multigrid"}; }
 
     Choice operator()(const SolverClues& clues) const {
         constexpr double matrix_free_from = 1.6;
@@ -71,7 +71,8 @@ struct AutomaticSolver : AutomaticChoice {
             return {"matrix_free",
                     fmt::format("with {:.1f} vertices to a cell, the graph of cells is the smaller problem", per_cell)};
         }
-        return {"boomeramg", fmt::format("with {:.1f} vertices to a cell, the assembled matrix is small", per_cell)};
+        return {rank_count() == 1 ? "multigrid" : "boomeramg",
+                fmt::format("with {:.1f} vertices to a cell, the assembled matrix is small", per_cell)};
     }
 };
 
@@ -89,8 +90,8 @@ struct AutomaticHigherOrderSolver : AutomaticChoice {
 } // namespace
 
 POLYVEM_STAGE("solve", "auto", AutomaticSolver,
-              "direct below 2,000 unknowns on one rank, then matrix_free on round cells with many vertices, else "
-              "boomeramg");
+              "direct below 2,000 unknowns on one rank, then matrix_free on round cells with many vertices, multigrid "
+              "on other round cells on one rank, else boomeramg");
 POLYVEM_STAGE("solve", "auto", AutomaticHigherOrderSolver, "direct below 2,000 unknowns on one rank, then two_level");
 
 } // namespace polyvem

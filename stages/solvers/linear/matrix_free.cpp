@@ -1,6 +1,7 @@
 #include "framework/pipeline/profile.hpp"
 #include "stages/components/orders.hpp"
 #include "stages/numerics/linear/cell_graph.hpp"
+#include "stages/numerics/multigrid/cycle.hpp"
 #include "stages/numerics/solvers/methods.hpp"
 #include "stages/numerics/solvers/solver_stage.hpp"
 
@@ -25,10 +26,13 @@ struct MatrixFreeSolver : solvers::IterativeStage, AmgOptions {
 
     solvers::Solver prepare(const solvers::SystemSource& source) const {
         source.diffusion.require_cells("the solver matrix_free");
-        const auto set_up = [this, diffusion = source.diffusion](const solvers::System& system) {
+        using Coarse = CellGraphPreconditioner::Coarse;
+        const Coarse coarse =
+            multigrid::may_replace_boomeramg(*this, MatrixFreeSolver()) ? Coarse::aggregation : Coarse::boomeramg;
+        const auto set_up = [this, coarse, diffusion = source.diffusion](const solvers::System& system) {
             const auto graph = std::make_shared<CellGraphPreconditioner>(diffusion.cells, diffusion.robin, system.fixed,
-                                                                         *this, coarse_weight);
-            // What BoomerAMG needed only for its set-up goes before the operator takes its memory.
+                                                                         *this, coarse_weight, coarse);
+            // What the cycle needed only for its set-up goes before the operator takes its memory.
             return_freed_memory();
             const auto jacobi = std::make_shared<Jacobi>(system.diagonal(), system.fixed);
             return [graph, jacobi](const DofVector& in, DofVector& out) { return (*graph)(*jacobi, in, out); };
@@ -41,6 +45,6 @@ struct MatrixFreeSolver : solvers::IterativeStage, AmgOptions {
 } // namespace
 
 POLYVEM_STAGE("solve", "matrix_free", MatrixFreeSolver,
-              "Conjugate gradients with no assembled matrix, with Jacobi and BoomerAMG on the graph of cells");
+              "Conjugate gradients with no assembled matrix, with Jacobi and multigrid on the graph of cells");
 
 } // namespace polyvem

@@ -12,14 +12,14 @@ const std::string voronoi_mesh = "{generator: voronoi, cells: 400, lloyd: 2}";
 TEST_CASE("auto is direct for few unknowns, and matrix-free, without assembly, for many vertices to a cell") {
     const auto solved = [](const std::string& mesh) { return run_quietly(simulation(mesh, paper_problem)); };
     CHECK(solved("{generator: hex, cells: 1331}").get<Solution>().solver == "direct");
-    CHECK(solved("{generator: hex, cells: 1728}").get<Solution>().solver == "boomeramg");
+    CHECK(solved("{generator: hex, cells: 1728}").get<Solution>().solver == "multigrid");
     const World voronoi = solved(voronoi_mesh);
     CHECK(voronoi.get<Solution>().solver == "matrix_free");
     CHECK(voronoi.find<SystemMatrix>() == nullptr);
 }
 
 TEST_CASE("the residual that is reported is the true one, relative to the right-hand side") {
-    for (const std::string solver : {"cg", "boomeramg", "matrix_free"}) {
+    for (const std::string solver : {"cg", "boomeramg", "matrix_free", "multigrid"}) {
         const Simulation experiment =
             simulation(voronoi_mesh, paper_problem, "{solve: {tolerance: 1e-5}}").set("pipeline.solve.use", solver);
         const LogRecorder silence;
@@ -41,7 +41,7 @@ TEST_CASE("the residual that is reported is the true one, relative to the right-
 }
 
 TEST_CASE("a solver that does not converge fails the run") {
-    for (const std::string solver : {"cg", "boomeramg", "matrix_free"}) {
+    for (const std::string solver : {"cg", "boomeramg", "matrix_free", "multigrid"}) {
         const auto failure = [&](const std::string& option, const std::string& problem = paper_problem) {
             return failure_of(voronoi_mesh, problem, "{solve: {use: " + solver + ", " + option + "}}");
         };
@@ -53,7 +53,7 @@ TEST_CASE("a solver that does not converge fails the run") {
 }
 
 TEST_CASE("zero data give the zero solution") {
-    for (const std::string solver : {"direct", "cg", "boomeramg", "matrix_free"}) {
+    for (const std::string solver : {"direct", "cg", "boomeramg", "matrix_free", "multigrid"}) {
         const World world = run_quietly(simulation("{cells: 20}", "{exact: 0}").set("pipeline.solve.use", solver));
         CHECK(world.get<Errors>().max == 0);
         CHECK(world.get<Solution>().residual == 0);
@@ -77,6 +77,15 @@ TEST_CASE("every setting of BoomerAMG leads to the same solution") {
     check_each("max_levels", {"1", "2"});
     check_each("sweeps", {"2"});
     check_each("aggressive_levels", {"0", "3"});
+}
+
+TEST_CASE("a changed option of BoomerAMG takes effect where aggregation would take its place") {
+    const auto history = [](const std::string& mesh, const std::string& solve) {
+        return run_quietly(simulation(mesh, paper_problem, "{solve: {" + solve + "}}")).get<Solution>().history;
+    };
+    const std::string cubes = "{generator: hex, cells: 1728}";
+    CHECK(history(cubes, "sweeps: 2") == history(cubes, "use: boomeramg, sweeps: 2"));
+    CHECK(history(voronoi_mesh, "max_levels: 1") != history(voronoi_mesh, "use: matrix_free"));
 }
 
 TEST_CASE("jumps and tensors cost the matrix-free solver at most twice the iterations") {
