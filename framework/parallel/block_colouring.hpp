@@ -3,6 +3,8 @@
 #include "framework/world/ragged.hpp"
 
 #include <algorithm>
+#include <array>
+#include <utility>
 #include <vector>
 
 namespace polyvem {
@@ -27,9 +29,16 @@ public:
         const auto find_earlier_neighbours = [&](IdRange<EntityId> range) {
             std::vector<std::uint32_t>& found = earlier[range.first() / block];
             const Offset last = entity_to_targets.rows.first(EntityId(range.last()));
+            // A block lists most of its targets many times, and one look at each is enough.
+            std::array<TargetId, 1024> recent{};
+            recent.fill(TargetId::none());
             for (Offset item = entity_to_targets.rows.first(EntityId(range.first())); item < last; ++item) {
+                const TargetId target = entity_to_targets.values[item];
+                if (std::exchange(recent[target.index() % recent.size()], target) == target) {
+                    continue;
+                }
                 // The entities of a target rise, so for most targets the first ends the search.
-                for (const EntityId other : target_to_entities[entity_to_targets.values[item]]) {
+                for (const EntityId other : target_to_entities[target]) {
                     if (other.index() >= range.first()) {
                         break;
                     }

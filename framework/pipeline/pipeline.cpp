@@ -4,6 +4,7 @@
 #include "framework/config/yaml.hpp"
 #include "framework/pipeline/catalog.hpp"
 #include "framework/pipeline/checks.hpp"
+#include "framework/pipeline/plan.hpp"
 #include "framework/pipeline/plugins.hpp"
 #include "framework/pipeline/run_context.hpp"
 #include "framework/pipeline/stage_keys.hpp"
@@ -240,6 +241,18 @@ Node add_stage(Pipeline& pipeline, const StageDeclaration& declared, const Node&
     return section.resolved(stage);
 }
 
+void drop_impossible_goals(Pipeline& pipeline, const std::vector<StageDeclaration>& declarations) {
+    for (ConfiguredStage& stage : pipeline.stages) {
+        if (std::ranges::find(declarations, stage.stage(), &StageDeclaration::name)->if_possible) {
+            try {
+                make_plan(pipeline, {{stage.stage()}});
+            } catch (const InputError&) {
+                stage.role = ConfiguredStage::Role::standard;
+            }
+        }
+    }
+}
+
 std::string read_directory(const Node& config, const std::string& name) {
     const Node* given = config.find_path("output.directory");
     return given != nullptr ? read_path(*given) : "results/" + name;
@@ -285,6 +298,7 @@ Pipeline configure_pipeline(const Experiment& experiment, std::size_t run) {
         }
     }
     detail::settle_swaps(pipeline, config, settings, registry);
+    drop_impossible_goals(pipeline, stages);
     merge(pipeline.config, settings);
     merge(pipeline.config, later);
     return pipeline;

@@ -30,6 +30,7 @@ struct StageDeclaration {
     std::vector<std::string> replaces;
     std::string earlier_default; ///< Saved configs name it, so naming it does not count as a swap.
     std::string when_off;        ///< The implementation that `off` stands for, in place of leaving the stage out.
+    bool if_possible = false;    ///< It is a goal only if no stage that it needs is turned off.
     bool built_in = false;
 };
 

@@ -74,10 +74,11 @@ std::string describe_reads(const Step& step, const Mentions& mentions,
 
 /// From the products that `prepare` reads, back through the plan.
 void mark_feeders(PlanPrints& prints, std::set<Fingerprint> feeders) {
-    for (auto step = prints.steps.rbegin(); step != prints.steps.rend(); ++step) {
-        step->feeds_preparation = feeders.contains(step->fingerprint);
-        for (const Product& product : step->reads) {
-            if (step->feeds_preparation) {
+    for (std::size_t i = prints.steps.size(); i-- > 0;) {
+        PlanPrints::StepPrint& step = prints.steps[i];
+        step.feeds_preparation = feeders.contains(step.fingerprint);
+        for (const Product& product : step.reads) {
+            if (step.feeds_preparation) {
                 feeders.insert(product.first);
             }
         }

@@ -77,6 +77,15 @@ Moments FirstOrderCell::stabilized_form() const {
 // With q_i = (stabilized form) p_i / 2 - (S e)_i, the matrix is K_ij = S_ij + q_i . p_j + p_i . q_j.
 void FirstOrderCell::matrix(std::span<double> entries, std::span<double> scratch) const {
     const std::size_t n = vertices_.size();
+    if (n == 4) { // In a tetrahedron the projection leaves nothing to stabilize.
+        for (std::size_t i = 0; i < 4; ++i) {
+            const Linear image = form_ * projection(i);
+            for (std::size_t j = 0; j <= i; ++j) {
+                entries[4 * i + j] = entries[4 * j + i] = dot(image, projection(j));
+            }
+        }
+        return;
+    }
     const Moments form = stabilized_form();
     double* q1 = scratch.data();
     double* qx = q1 + n;

@@ -1,4 +1,4 @@
-"""Thin plates and anisotropy: the default stabilization does not lock, and where the answer is in doubt the run says so."""
+"""Thin plates and anisotropy: the default does not lock, and where the answer is in doubt the run says so."""
 
 from hard import SIDES, SQUARE, HardTest, fixed, warnings_of
 from harness import main
@@ -66,8 +66,9 @@ class FlatCells(HardTest):
             patch, = self.runs(mesh, order, {"exact": polynomial(order), "diffusion": tensor, "reaction": 5}, pipeline,
                                basis=basis)
             self.assertLess(patch["errors"]["h1"], 1e-8)
-            direct, *others = self.runs(mesh, order, {"exact": SMOOTH, "diffusion": tensor, "reaction": "5 + x"}, pipeline,
-                                        basis=basis, sweep={"pipeline.solve.use": ["direct", "cg", "matrix_free"]})
+            problem = {"exact": SMOOTH, "diffusion": tensor, "reaction": "5 + x"}
+            direct, *others = self.runs(mesh, order, problem, pipeline, basis=basis,
+                                        sweep={"pipeline.solve.use": ["direct", "cg", "matrix_free"]})
             for run in others:
                 self.assert_near(run["errors"]["l2"], direct["errors"]["l2"], 1e-6)
 
@@ -92,7 +93,8 @@ class FlatCells(HardTest):
     def test_a_negative_reaction_does_not_weaken_the_stabilization(self):
         for generator in ("hex", "voronoi"):
             plain, negative = self.runs({"generator": generator, "cells": 64}, 3,
-                                        {"exact": "sin(pi*x) * cos(2*y) * exp(z)"}, sweep={"problem.reaction": [0, -20]})
+                                        {"exact": "sin(pi*x) * cos(2*y) * exp(z)"},
+                                        sweep={"problem.reaction": [0, -20]})
             self.assertLess(negative["errors"]["l2"], 1.5 * plain["errors"]["l2"])
 
     def test_a_stabilization_may_be_zero_or_off(self):

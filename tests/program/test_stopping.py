@@ -28,8 +28,8 @@ class Stopping(HardTest):
                 for flux in fluxes_of(self.trusted(mesh, order, {"source": 6, "boundary": walls})):
                     self.assert_near(flux, 1, 1e-6)
                 for exact, flux, within in [("x", -1, 1e-6), ("x^2 - y^2", -2, 0.02 if order == 1 else 1e-6)]:
-                    run = self.trusted(mesh, order,
-                                       {"exact": exact, "boundary": [{"label": "xmax", "type": "robin", "alpha": alpha}]})
+                    wall = {"label": "xmax", "type": "robin", "alpha": alpha}
+                    run = self.trusted(mesh, order, {"exact": exact, "boundary": [wall]})
                     self.assert_near(fluxes_of(run)[0], flux, within)
 
     def test_an_offset_changes_nothing_else_at_any_tolerance(self):
@@ -39,10 +39,10 @@ class Stopping(HardTest):
             self.assert_near(offset["errors"]["l2"], plain["errors"]["l2"], 1e-3)
 
     def test_a_small_leak_beside_a_large_flow(self):
-        """Below z = 1/2, u is 300 + x whatever lies above. There it then is 300 + x + (z - 1/2) as well."""
-        run = self.trusted({"generator": "hex", "cells": 4096}, 1,
-                           {"exact": "300 + x + if(z < 0.5, 1e-12, 1) * (z - 0.5)", "diffusion": "if(z < 0.5, 1, 1e-12)",
-                            "boundary": [{"label": "zmax", "type": "dirichlet"}]})
+        """A flux of 1/2 runs along x below the seal, and one of 1e-12 along z through both layers."""
+        problem = {"exact": "300 + x + if(z < 0.5, 1e-12, 1) * (z - 0.5)", "diffusion": "if(z < 0.5, 1, 1e-12)",
+                   "boundary": [{"label": "zmax", "type": "dirichlet"}]}
+        run = self.trusted({"generator": "hex", "cells": 4096}, 1, problem)
         self.assert_near(fluxes_of(run)[0], -1e-12, 1e-4)
 
     def test_an_inclusion_that_floats_needs_no_other_solver(self):
@@ -77,6 +77,11 @@ class Stopping(HardTest):
             for kind in ({"type": "dirichlet"}, {"type": "robin", "alpha": 3}):
                 run = self.trusted({"cells": cells}, order, {"exact": 300.1, "boundary": [{"label": "xmin", **kind}]})
                 self.assertLess(run["errors"]["max"], 1e-11)
+
+    def test_the_checks_give_way_when_the_solve_is_turned_off(self):
+        run, = self.solve("mesh: {cells: 20}\npipeline: {solve: false, fluxes: false, output: false, picture: false}")
+        self.assertEqual(run["mesh"]["cells"], 20)
+        self.assertNotIn("load", run["stages"])
 
     def test_a_singular_system_is_refused(self):
         run, = self.runs({"cells": 30}, 1, {"source": "x", "boundary": [fixed("xmin", 0)]}, {"stabilization": False},

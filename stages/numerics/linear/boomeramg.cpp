@@ -59,9 +59,6 @@ class HypreAccess {
 public:
     explicit HypreAccess(detail::HypreMemory& memory) {
         [[maybe_unused]] static const HYPRE_Int started = HYPRE_Init();
-        if (memory.ran_out()) {
-            throw RunError("out of memory in an earlier cycle of BoomerAMG");
-        }
         memory_.emplace(memory);
         HYPRE_ClearAllErrors();
     }
@@ -266,6 +263,9 @@ void BoomerAmg::take_matrix(const SparseMatrix& matrix, std::vector<GlobalEntry>
 }
 
 void BoomerAmg::cycle(const double* in, double* out, std::size_t size) const {
+    if (hypre_->memory.ran_out()) {
+        throw RunError("out of memory in an earlier cycle of BoomerAMG");
+    }
     const HypreAccess access(hypre_->memory);
     HYPRE_IJVectorSetValues(hypre_->ij_in, static_cast<HYPRE_Int>(size), nullptr, in);
     HYPRE_ParVectorSetConstantValues(hypre_->out, 0);

@@ -73,7 +73,7 @@ struct ShapeSurvey {
     double flat_above;
     std::int64_t cells;
     std::int64_t flat_cells;
-    double worst_aspect;
+    double worst_aspect; ///< If no cell is flat, it may be only a bound.
 
     bool is_flat(const CellShape& shape) const { return shape.aspect() > flat_above; }
 };

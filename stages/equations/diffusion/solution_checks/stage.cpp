@@ -1,4 +1,4 @@
 #include "framework/pipeline/stage.hpp"
 
 POLYVEM_DECLARE_STAGE(.name = "solution_checks", .description = "Warns if the solution is in doubt", .position = 195,
-                      .goal = true, .equivalent = false);
+                      .goal = true, .equivalent = false, .if_possible = true);
