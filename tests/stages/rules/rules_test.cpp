@@ -125,7 +125,9 @@ TEST_CASE("every built-in implementation keeps the rules that plugins are held t
         {"{generator: prism, cells: 8}", "{exact: x}"}};
     std::set<std::string> stages_run;
     const LogRecorder log;
-    for (const auto& [mesh, problem] : cases) {
+    for (const auto& one : cases) {
+        const std::string& mesh = one.first;
+        const std::string& problem = one.second;
         for (const std::string order : {"1", "2"}) {
             CAPTURE(mesh);
             CAPTURE(order);
