@@ -37,7 +37,7 @@ struct Mesh {
     Column<PointId, std::int64_t> point_number;
     Column<ElementId, std::int64_t> element_number;
 
-    /// Polygons that only carry boundary labels.
+    /// Polygons that only carry labels, on the boundary or inside.
     Ragged<FacetId, PointId> facet_to_points;
     std::vector<Label<FacetId>> boundary_labels;
     std::vector<Label<ElementId>> region_labels;
@@ -50,6 +50,19 @@ struct Mesh {
     double coordinate_precision = 0;
 
     MeshPart part;
+
+    /// Numbers that the file holds for each element or each point. They need not be finite until a formula uses them.
+    struct Data {
+        std::string name;
+        std::size_t width = 1; ///< The numbers of one element or point, which are consecutive.
+        Array<double> values;
+    };
+    std::vector<Data> element_data;
+    std::vector<Data> point_data;
+
+    /// Facets that the file declares boundary, rising. The sides on them are joined to nothing, even where they
+    /// coincide, as the two sides of a baffle do.
+    Array<FacetId> walls;
 
     POLYVEM_COMPONENT("mesh", points, element_to_sides, side_to_points, point_number, element_number, facet_to_points)
 };

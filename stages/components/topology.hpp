@@ -22,6 +22,11 @@ struct Repairs {
     std::size_t warped_faces = 0;      ///< Split into triangles.
     std::size_t overlapping_faces = 0; ///< Not repaired: boundary faces that lie against other boundary faces.
     bool renumbered = false;
+    std::size_t flat_cells = 0;        ///< Dropped.
+    std::size_t cut_faces = 0;         ///< Cut against the faces that lay against them, and joined to these.
+    std::size_t added_vertices = 0;    ///< Where the edges of such faces cross.
+    std::size_t parted_vertices = 0;   ///< Copies that were made for the other side of a wall.
+    std::size_t overlapping_cells = 0; ///< Not repaired: found to share volume with another cell.
 };
 
 /// How the cells of this rank join those of the others. Each cell is on one rank.
@@ -93,6 +98,8 @@ struct Topology {
 struct Labels {
     std::vector<Label<BoundaryFaceId>> boundaries;
     std::vector<Label<CellId>> regions;
+    /// Beside `boundaries`: each label's faces that lie between two cells. Empty if no label has any.
+    std::vector<Label<FaceId>> interfaces;
 
     POLYVEM_OPAQUE_COMPONENT("labels")
 };
