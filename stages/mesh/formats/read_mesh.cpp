@@ -1,70 +1,50 @@
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
+#include "framework/support/text.hpp"
+#include "stages/mesh/formats/file_start.hpp"
 #include "stages/mesh/formats/formats.hpp"
-#include "stages/mesh/formats/tokenizer.hpp"
 
+#include <algorithm>
 #include <filesystem>
+#include <vector>
 
 namespace polyvem::formats {
 namespace {
 
 namespace fs = std::filesystem;
 
-enum class Format { mat, vtu, legacy_vtk, gmsh, fvca6, ovm, openfoam, node_and_ele, unknown };
-
-/// Without a final .gz.
-fs::path plain_name(const fs::path& path) {
-    return to_lower(path.extension().string()) == ".gz" ? path.parent_path() / path.stem() : path;
+bool is_mat(const FileStart& start) {
+    constexpr std::size_t version_and_byte_order = 124;
+    const std::string_view bytes = start.file.bytes;
+    const std::string_view mark = bytes.substr(std::min(version_and_byte_order, bytes.size()), 4);
+    return mark == std::string_view("\0\1IM", 4) || mark == std::string_view("\0\2IM", 4) ||
+           mark == std::string_view("\1\0MI", 4);
 }
 
-Format format_by_content(const InputFile& file) {
-    const std::string head = to_lower(trim(file.bytes.substr(0, std::size_t{1} << 16)));
-    const auto mentions = [&](std::string_view text) { return head.find(text) != std::string::npos; };
-    constexpr std::size_t mat_byte_order_mark = 126;
-    if (file.bytes.size() > mat_byte_order_mark) {
-        const std::string_view mark = file.bytes.substr(mat_byte_order_mark - 2, 4);
-        if (mark == std::string_view("\0\1IM", 4) || mark == std::string_view("\0\2IM", 4) ||
-            mark == std::string_view("\1\0MI", 4)) {
-            return Format::mat;
-        }
-    }
-    if (head.starts_with('<') && mentions("<vtkfile")) {
-        return Format::vtu;
-    }
-    if (head.starts_with('#') && mentions("vtk datafile version")) {
-        return Format::legacy_vtk;
-    }
-    const std::string first_word = to_lower(Tokenizer(file).word("{").substr(0, 32));
-    if (first_word.starts_with('$')) {
-        return Format::gmsh;
-    }
-    if (first_word == "ovm" || first_word.starts_with("ovmb")) {
-        return Format::ovm;
-    }
-    return first_word == "foamfile" ? Format::openfoam : Format::unknown;
+bool is_vtk_xml(const FileStart& start) {
+    return start.head.starts_with('<') && start.mentions("<vtkfile");
 }
 
-Format format_of(const InputFile& file) {
-    if (const Format format = format_by_content(file); format != Format::unknown) {
-        return format;
-    }
-    const std::string extension = to_lower(plain_name(file.name).extension().string());
-    if (extension == ".node" || extension == ".ele" || extension == ".face") {
-        return Format::node_and_ele;
-    }
-    if (extension == ".foam" || extension == ".openfoam") { // The empty file by which ParaView opens a case.
-        return Format::openfoam;
-    }
-    if (extension == ".vtu" || extension == ".pvtu") {
-        return file.bytes.empty() ? Format::unknown : Format::vtu;
-    }
-    // FVCA6 begins with free text, and its first sure sign comes after all the vertices.
-    for (const std::string_view sign : {"olumes->", "OLUMES->", "olumes ->"}) {
-        if (file.bytes.find(sign) != std::string_view::npos) {
-            return Format::fvca6;
-        }
-    }
-    return Format::unknown;
+bool is_legacy_vtk(const FileStart& start) {
+    return start.head.starts_with('#') && start.mentions("vtk datafile version");
+}
+
+bool is_gmsh(const FileStart& start) {
+    return start.first_word.starts_with('$');
+}
+
+bool is_ovm(const FileStart& start) {
+    return start.first_word == "ovm" || start.first_word.starts_with("ovmb");
+}
+
+bool is_foam_file(const FileStart& start) {
+    return start.first_word == "foamfile";
+}
+
+/// It begins with free text, and its first sure sign comes after all the vertices.
+bool is_fvca6(const FileStart& start) {
+    const auto has = [&](std::string_view sign) { return start.file.bytes.find(sign) != std::string_view::npos; };
+    return has("olumes->") || has("OLUMES->") || has("olumes ->");
 }
 
 InputFile required_file(const fs::path& path, const std::string& needed_by) {
@@ -101,42 +81,87 @@ Mesh read_node_and_ele(const InputFile& named) {
     return is_rf(elements) ? read_rf(nodes, elements) : read_tetgen(nodes, elements, InputFile::find(sibling(".FACE")));
 }
 
-Mesh read_file(const InputFile& file, const ReadOptions& options) {
-    const Format format = format_of(file);
-    if (!options.labels.empty() && format != Format::vtu && format != Format::legacy_vtk && format != Format::ovm) {
-        note(file.name + ": mesh.labels is not used, since this format has labels of its own or none");
+Mesh read_foam_beside(const InputFile& file) {
+    return read_foam_folder(fs::absolute(file.name).parent_path());
+}
+
+/// A reader takes the options if `mesh.labels` means something to it.
+template <class Source>
+struct FormatReader {
+    FormatReader(Mesh (*read)(const Source&)) : plain(read) {}
+    FormatReader(Mesh (*read)(const Source&, const ReadOptions&)) : with_options(read) {}
+
+    Mesh operator()(const Source& source, const std::string& name, const ReadOptions& options) const {
+        if (with_options != nullptr) {
+            return with_options(source, options);
+        }
+        if (!options.labels.empty()) {
+            note(name + ": mesh.labels is not used, since this format has labels of its own or none");
+        }
+        return plain(source);
     }
-    switch (format) {
-    case Format::mat:
-        return read_mat(file);
-    case Format::vtu:
-        return read_vtu(file, options);
-    case Format::legacy_vtk:
-        return read_legacy_vtk(file, options);
-    case Format::gmsh:
-        return read_gmsh(file);
-    case Format::fvca6:
-        return read_fvca6(file);
-    case Format::ovm:
-        return read_ovm(file, options);
-    case Format::openfoam:
-        return read_foam_folder(fs::absolute(file.name).parent_path());
-    case Format::node_and_ele:
-        return read_node_and_ele(file);
-    case Format::unknown:
-        break;
+
+    Mesh (*plain)(const Source&) = nullptr;
+    Mesh (*with_options)(const Source&, const ReadOptions&) = nullptr;
+};
+
+struct FileFormat {
+    std::string name;
+    bool (*shows_in)(const FileStart&); ///< Null if only the extension tells.
+    FormatReader<InputFile> read;
+    std::vector<std::string_view> extensions = {}; ///< For a file whose content shows no format.
+};
+
+struct FolderFormat {
+    bool (*shows_in)(const fs::path&); ///< Null for the last, which takes any folder.
+    FormatReader<fs::path> read;
+};
+
+/// The first that shows in a file's content reads it.
+const std::vector<FileFormat> file_formats{
+    {"MAT from version 5", is_mat, read_mat},
+    {"VTK's XML formats", is_vtk_xml, read_vtu, {".vtu", ".pvtu"}},
+    {"legacy VTK", is_legacy_vtk, read_legacy_vtk},
+    {"Gmsh", is_gmsh, read_gmsh},
+    {"OpenVolumeMesh", is_ovm, read_ovm},
+    {"OpenFOAM", is_foam_file, read_foam_beside, {".foam", ".openfoam"}},
+    {"TetGen or RF (.node with .ele)", nullptr, read_node_and_ele, {".node", ".ele", ".face"}},
+    {"FVCA6", is_fvca6, read_fvca6},
+};
+
+const std::vector<FolderFormat> folder_formats{
+    {nullptr, read_foam_folder},
+};
+
+const FileFormat& format_of(const InputFile& file) {
+    const FileStart start(file);
+    for (const FileFormat& format : file_formats) {
+        if (format.shows_in != nullptr && format.shows_in(start)) {
+            return format;
+        }
     }
-    throw InputError({file.name}, trim(file.bytes).empty()
-                                      ? "the file is empty"
-                                      : "this is not a mesh in a format that is read: VTU, legacy VTK, Gmsh, OpenFOAM, "
-                                        "TetGen or RF (.node with .ele), FVCA6, OpenVolumeMesh, or MAT from version 5");
+    const bool is_empty = trim(file.bytes).empty();
+    std::vector<std::string> names;
+    for (const FileFormat& format : file_formats) {
+        // ParaView opens a case by an empty file.
+        if (std::ranges::count(format.extensions, start.extension) > 0 && (!is_empty || format.name == "OpenFOAM")) {
+            return format;
+        }
+        names.push_back(format.name);
+    }
+    throw InputError({file.name}, is_empty ? "the file is empty"
+                                           : "this is not a mesh in a format that is read: " + join(names, ", "));
 }
 
 } // namespace
 
 Mesh read_mesh(const std::string& path, const ReadOptions& options) {
-    std::error_code ignored;
-    return fs::is_directory(path, ignored) ? read_foam_folder(path) : read_file(InputFile::load(path), options);
+    if (std::error_code ignored; fs::is_directory(path, ignored)) {
+        const auto fits = [&](const FolderFormat& each) { return each.shows_in == nullptr || each.shows_in(path); };
+        return std::ranges::find_if(folder_formats, fits)->read(path, path, options);
+    }
+    const InputFile file = InputFile::load(path);
+    return format_of(file).read(file, file.name, options);
 }
 
 } // namespace polyvem::formats
