@@ -9,6 +9,8 @@ namespace polyvem::vtu_names {
 inline constexpr std::string_view vertex_number = "vertex_number";
 inline constexpr std::string_view cell_number = "cell_number";
 
+/// By cell: one label's number, for colouring.
+inline constexpr std::string_view label = "label";
 /// By cell: which combination of labels it has. Unlike lists of members, this survives ParaView's filters.
 inline constexpr std::string_view label_set = "label_set";
 /// For the file: the name of each label.

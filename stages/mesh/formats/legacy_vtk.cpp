@@ -1,5 +1,7 @@
 // VTK's legacy format, versions 1.0 to 5.1. Binary numbers are big-endian and begin on the line after their header.
 
+#include "framework/support/error.hpp"
+#include "framework/support/log.hpp"
 #include "stages/mesh/formats/formats.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 #include "stages/mesh/formats/vtk_grid.hpp"
@@ -7,6 +9,7 @@
 #include <fmt/core.h>
 
 #include <charconv>
+#include <cmath>
 
 namespace polyvem::formats {
 namespace {
@@ -46,6 +49,15 @@ std::string unescape_name(std::string_view escaped) {
     return name;
 }
 
+bool is_mesh_keyword(const std::string& word) {
+    return word == "points" || word == "cells" || word == "cell_types";
+}
+
+bool is_data_keyword(const std::string& word) {
+    return word == "cell_data" || word == "point_data" || word == "field" || word == "scalars" || word == "vectors" ||
+           word == "tensors";
+}
+
 class LegacyVtkReader {
 public:
     explicit LegacyVtkReader(const InputFile& file) : tokens_(file) {
@@ -56,7 +68,8 @@ public:
     VtkPiece read() {
         read_header();
         while (!tokens_.at_end()) {
-            read_section(to_lower(tokens_.word()));
+            const std::string keyword = to_lower(tokens_.word());
+            arrays_ == nullptr || is_mesh_keyword(keyword) ? read_section(keyword) : read_data_section(keyword);
         }
         if (piece_.types.size() != piece_.ends.size()) {
             tokens_.fail(
@@ -85,6 +98,27 @@ private:
             tokens_.fail(fmt::format("the data set is {}, not an UNSTRUCTURED_GRID; in ParaView, apply Append Datasets "
                                      "and save the result as .vtu",
                                      excerpt(tokens_.word())));
+        }
+    }
+
+    /// Broken data do not cost the mesh: reading goes on at the next section.
+    void read_data_section(const std::string& keyword) {
+        const Tokenizer start = tokens_;
+        try {
+            read_section(keyword);
+        } catch (const InputError& error) {
+            if (++broken_sections_ > limits::broken_arrays) {
+                throw;
+            }
+            warn(fmt::format("{}; the arrays from there to the next section are left out", error.what()));
+            for (tokens_ = start; tokens_.remaining() > 0;) {
+                tokens_.line();
+                const std::string next = to_lower(Tokenizer(tokens_).literal_word());
+                if (is_mesh_keyword(next) || is_data_keyword(next)) {
+                    return;
+                }
+                tokens_.literal_word();
+            }
         }
     }
 
@@ -157,35 +191,67 @@ private:
                                                                {"tensors6", 6},    {"global_ids", 1}, {"edge_flags", 1},
                                                                {"pedigree_ids", 1}};
         const std::string colour_type = tokens_.is_binary() ? "unsigned_char" : "float";
-        const std::string name = unescape_name(tokens_.word());
+        const std::string name = unescape_name(tokens_.literal_word());
         if (keyword == "scalars") {
             const std::string type = to_lower(tokens_.word());
             const std::size_t width = tokens_.at_line_end() ? 1 : tokens_.count("components", 1);
             if (tokens_.accept("LOOKUP_TABLE")) {
-                tokens_.word();
+                tokens_.literal_word();
             }
             read_array(name, type, width, tuples_);
         } else if (keyword == "color_scalars") {
-            read_array({}, colour_type, tokens_.count("components", 1), tuples_);
+            read_colours(name, colour_type);
         } else if (keyword == "lookup_table") {
             read_array({}, colour_type, 4, tokens_.count("colours", 1));
         } else if (keyword == "texture_coordinates") {
             const std::size_t width = tokens_.count("components", 1);
-            read_array({}, to_lower(tokens_.word()), width, tuples_);
+            read_array(name, to_lower(tokens_.word()), width, tuples_);
         } else if (widths.contains(keyword)) {
-            read_array({}, to_lower(tokens_.word()), widths.at(keyword), tuples_);
+            read_array(keyword.ends_with("_ids") || keyword == "edge_flags" ? "" : name, to_lower(tokens_.word()),
+                       widths.at(keyword), tuples_);
         } else {
             tokens_.fail(fmt::format("expected a keyword such as CELLS or CELL_DATA, found {}", excerpt(keyword)));
         }
     }
 
+    /// Text gives them from 0 to 1, and binary files as bytes. VTK writes any scalars of bytes in this way.
+    void read_colours(const std::string& name, const std::string& type) {
+        const std::size_t arrays_before = arrays_ == nullptr ? 0 : arrays_->size();
+        read_array(name, type, tokens_.count("components", 1), tuples_);
+        if (arrays_ == nullptr || arrays_->size() == arrays_before) {
+            return;
+        }
+        VtkArray& array = arrays_->back();
+        array.integral = false;
+        if (!tokens_.is_binary()) {
+            array.values = [fractions = std::move(array.values)] {
+                std::vector<double> bytes = fractions();
+                std::transform(bytes.begin(), bytes.end(), bytes.begin(), [](double x) { return std::round(255 * x); });
+                return bytes;
+            };
+        }
+    }
+
+    /// Whether a name, two counts and a type come next, whatever the name looks like.
+    bool at_field_array() const {
+        Tokenizer ahead = tokens_;
+        ahead.literal_word();
+        const auto count_follows = [&] {
+            return !ahead.at_line_end() && ahead.word().find_first_not_of("0123456789") == std::string_view::npos;
+        };
+        const bool has_width = count_follows();
+        return has_width && count_follows() && !ahead.at_line_end();
+    }
+
     void read_field() {
-        tokens_.word();
+        tokens_.literal_word();
         for (std::size_t left = tokens_.count("arrays"); left > 0; --left) {
-            if (tokens_.accept("METADATA")) {
+            if (!at_field_array() && tokens_.accept("METADATA")) {
                 skip_metadata();
             }
-            if (const std::string name = unescape_name(tokens_.word()); name != "NULL_ARRAY") {
+            const bool is_array = at_field_array();
+            const std::string name = unescape_name(is_array ? tokens_.literal_word() : tokens_.word());
+            if (is_array || name != "NULL_ARRAY") {
                 const std::size_t width = tokens_.count("components", 1);
                 const auto tuples = static_cast<std::size_t>(tokens_.integer());
                 read_array(name, to_lower(tokens_.word()), width, tuples);
@@ -193,23 +259,38 @@ private:
         }
     }
 
-    /// Keeps the array if it has a name and one value for each point or cell.
+    /// Keeps the array if it has a name and belongs to the points or cells.
     void read_array(const std::string& name, const std::string& type_name, std::size_t width, std::size_t tuples) {
         if (tuples > 8 * tokens_.remaining() / std::max<std::size_t>(width, 1)) {
             tokens_.fail(fmt::format("the file promises {} values, but stops short", tuples));
         }
         const std::size_t count = width * tuples;
+        VtkArray array{name, false, nullptr, width};
         if (type_name == "string" || type_name == "utf8_string" || type_name == "variant") {
             skip_strings(count, tokens_.is_binary() && type_name != "variant");
         } else if (type_name == "bit") {
-            numbers<double>(tokens_.is_binary() ? (count + 7) / 8 : count, number_type("char"));
+            array.values = [kept = bits(count)] { return kept; };
         } else {
             const NumberType type = number_type(type_name);
-            std::vector<double> values = numbers<double>(count, type);
-            if (arrays_ != nullptr && !name.empty() && width == 1 && tuples == tuples_) {
-                arrays_->push_back({name, !type.is_real(), [kept = std::move(values)] { return kept; }});
-            }
+            array.integral = !type.is_real();
+            array.values = [kept = numbers<double>(count, type)] { return kept; };
         }
+        if (arrays_ != nullptr && !name.empty()) {
+            arrays_->push_back(std::move(array));
+        }
+    }
+
+    /// In binary, eight to a byte, from the highest.
+    std::vector<double> bits(std::size_t count) {
+        if (!tokens_.is_binary()) {
+            return numbers<double>(count, legacy_int);
+        }
+        const std::vector<std::int64_t> bytes = numbers<std::int64_t>((count + 7) / 8, number_type("unsigned_char"));
+        std::vector<double> values(count);
+        for (std::size_t bit = 0; bit < count; ++bit) {
+            values[bit] = static_cast<double>((bytes[bit / 8] >> (7 - bit % 8)) & 1);
+        }
+        return values;
     }
 
     /// In binary, the top two bits of a string's length say how many bytes the length has.
@@ -278,6 +359,7 @@ private:
     VtkPiece piece_;
     std::vector<VtkArray>* arrays_ = nullptr; ///< Of the current POINT_DATA or CELL_DATA.
     std::size_t tuples_ = 0;
+    std::size_t broken_sections_ = 0;
 };
 
 } // namespace

@@ -13,6 +13,10 @@ inline constexpr std::size_t faces_of_cell = 65'535;
 inline constexpr std::size_t points_of_face = 65'535;
 inline constexpr std::size_t labels = 1'000'000;
 inline constexpr std::size_t labels_of_cell = 256;
+/// The components of all the arrays of the cells together, and of the points.
+inline constexpr std::size_t data_of_entity = 256;
+/// Sections of data that cannot be read, each of which is reported.
+inline constexpr std::size_t broken_arrays = 100;
 inline constexpr std::size_t xml_tags = 2'000'000;
 inline constexpr std::size_t nesting = 16;
 

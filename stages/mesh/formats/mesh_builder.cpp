@@ -154,6 +154,14 @@ Mesh MeshBuilder::finish() {
     mesh.weld = weld;
     mesh.element_data = std::move(cell_data_);
     mesh.point_data = std::move(point_data_);
+    const auto append = [&](std::vector<Mesh::Data>& arrays, std::vector<Mesh::Data> more) {
+        for (Mesh::Data& array : more) {
+            array.name = as_utf8(array.name, source_);
+            arrays.push_back(std::move(array));
+        }
+    };
+    append(mesh.element_data, cell_data.finish(mesh.element_to_sides.size()));
+    append(mesh.point_data, point_data.finish(mesh.points.size()));
     std::sort(walls_.begin(), walls_.end());
     walls_.erase(std::unique(walls_.begin(), walls_.end()), walls_.end());
     mesh.walls = take_array(walls_);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stages/components/mesh.hpp"
+#include "stages/mesh/formats/data_collector.hpp"
 #include "stages/mesh/formats/limits.hpp"
 #include "stages/mesh/formats/shapes.hpp"
 
@@ -45,7 +46,12 @@ private:
 /// What every reader fills. Point ids must be in range; the builder checks coordinates, sizes and limits.
 class MeshBuilder {
 public:
-    explicit MeshBuilder(const std::string& source) : boundaries(source), regions(source), source_(source) {}
+    explicit MeshBuilder(const std::string& source)
+        : boundaries(source),
+          regions(source),
+          cell_data(source, "cell"),
+          point_data(source, "point"),
+          source_(source) {}
 
     PointId add_point(const Vec3& position, std::int64_t number);
     std::size_t point_count() const { return points_.size(); }
@@ -75,6 +81,8 @@ public:
 
     LabelCollector<FacetId> boundaries;
     LabelCollector<ElementId> regions;
+    DataCollector cell_data;
+    DataCollector point_data;
     bool weld = true;
 
 private:

@@ -108,6 +108,12 @@ std::string_view Tokenizer::word(std::string_view stops) {
     return {first, next_};
 }
 
+std::string_view Tokenizer::literal_word() {
+    const char* first = std::find_if_not(next_, end_, is_blank);
+    next_ = std::find_if(first, end_, is_blank);
+    return {first, next_};
+}
+
 std::string_view Tokenizer::quoted_word(std::string_view stops) {
     if (!accept('"')) {
         return word(stops);

@@ -33,6 +33,8 @@ public:
 
     /// Up to a blank or one of `stops`.
     std::string_view word(std::string_view stops = {});
+    /// Up to a blank, even if it begins like a comment.
+    std::string_view literal_word();
     /// Between double quotes on one line, or else a word.
     std::string_view quoted_word(std::string_view stops = {});
     /// The rest of the line as it stands; its end is consumed.

@@ -2,6 +2,7 @@
 
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
+#include "stages/mesh/formats/vtk_data.hpp"
 #include "stages/mesh/formats/vtk_labels.hpp"
 #include "stages/numerics/vtu_names.hpp"
 
@@ -41,7 +42,8 @@ const Shape* vtk_shape(std::int64_t type) {
 
 std::vector<double> values_named(const VtkPiece& piece, const std::vector<VtkArray>& arrays, std::string_view name,
                                  std::size_t count) {
-    const auto array = std::find_if(arrays.begin(), arrays.end(), [&](const auto& each) { return each.name == name; });
+    const auto array = std::find_if(arrays.begin(), arrays.end(),
+                                    [&](const VtkArray& each) { return each.name == name && each.is_scalar(); });
     if (array == arrays.end()) {
         return {};
     }
@@ -255,9 +257,14 @@ void VtkGrid::add(const VtkPiece& piece) {
     const std::vector<double> cell_numbers = piece.cell_values(vtu_names::cell_number);
     const std::vector<bool> ghosts = ghost_cells(piece);
     VtkCells cells(piece, points, builder_, labels);
+    std::vector<ElementId> elements(piece.types.size());
     for (std::size_t cell = 0; cell < piece.types.size(); ++cell) {
+        const ElementId next(builder_.cell_count());
         cells.add(cell, saved_number(cell_numbers, cell, cells_before_++), ghosts[cell]);
+        elements[cell] = builder_.cell_count() > next.index() ? next : ElementId::none();
     }
+    add_vtk_data(piece, elements, builder_);
+    add_vtk_data(piece, points, builder_);
 }
 
 } // namespace polyvem::formats

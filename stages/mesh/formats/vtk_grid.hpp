@@ -12,11 +12,14 @@
 
 namespace polyvem::formats {
 
-/// Point or cell data with one component, decoded only if it is needed.
+/// Point or cell data, decoded only if it is needed.
 struct VtkArray {
     std::string name;
     bool integral = false;
-    std::function<std::vector<double>()> values;
+    std::function<std::vector<double>()> values; ///< Null if they are not numbers.
+    std::size_t width = 1;
+
+    bool is_scalar() const { return values && width == 1; }
 };
 
 /// Labels as our own writer stores them; see vtu_names.hpp.

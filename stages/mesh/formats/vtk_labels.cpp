@@ -1,11 +1,13 @@
 #include "stages/mesh/formats/vtk_labels.hpp"
 
+#include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
 #include "stages/mesh/formats/label_names.hpp"
 #include "stages/numerics/vtu_names.hpp"
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -38,20 +40,32 @@ bool has_few_values(const std::vector<double>& values) {
     });
 }
 
+/// Nothing for a broken array, which is reported as data.
+std::vector<double> candidate_labels(const VtkPiece& piece, const VtkArray& array) {
+    try {
+        return array.is_scalar() ? piece.cell_values(array.name) : std::vector<double>();
+    } catch (const InputError&) {
+        return {};
+    }
+}
+
 const VtkArray* likely_label_array(const VtkPiece& piece) {
     for (const std::string_view usual : usual_label_names) {
         for (const VtkArray& array : piece.cell_data) {
             if (equal_ignoring_case(array.name, usual)) {
-                const std::vector<double> values = array.values();
-                if (std::all_of(values.begin(), values.end(), is_label_value)) {
+                const std::vector<double> values = candidate_labels(piece, array);
+                if (!values.empty() && std::all_of(values.begin(), values.end(), is_label_value)) {
                     return &array;
                 }
             }
         }
     }
     for (const VtkArray& array : piece.cell_data) {
-        if (array.integral && !names_an_index(array.name) && has_few_values(array.values())) {
-            return &array;
+        if (array.integral && !names_an_index(array.name)) {
+            if (const std::vector<double> values = candidate_labels(piece, array);
+                !values.empty() && has_few_values(values)) {
+                return &array;
+            }
         }
     }
     return nullptr;
@@ -67,7 +81,7 @@ std::string choose_label_array(const VtkPiece& piece) {
     if (array == nullptr) {
         return {};
     }
-    if (piece.cell_data.size() > 1) {
+    if (std::ranges::count_if(piece.cell_data, &VtkArray::is_scalar) > 1) {
         note(fmt::format("{}: took the labels from the cell array '{}'; mesh.labels names another", piece.place,
                          array->name));
     }
@@ -83,7 +97,9 @@ VtkLabels::VtkLabels(const VtkPiece& piece, const std::string& array, MeshBuilde
         std::vector<std::string> names;
         names.reserve(piece.cell_data.size());
         for (const VtkArray& each : piece.cell_data) {
-            names.push_back(each.name);
+            if (each.is_scalar()) {
+                names.push_back(each.name);
+            }
         }
         piece.fail(fmt::format("there is no cell array '{}' to take labels from; {}", array, suggest(array, names)));
     }

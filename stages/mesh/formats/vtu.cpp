@@ -68,12 +68,17 @@ void read_vtu_cells(VtuDocument& document, pugi::xml_node node, VtkPiece& piece)
     }
 }
 
-std::vector<VtkArray> scalar_arrays(VtuDocument& document, pugi::xml_node data) {
+std::vector<VtkArray> data_arrays(VtuDocument& document, pugi::xml_node data, std::size_t count) {
     std::vector<VtkArray> arrays;
-    for (const pugi::xml_node array : data.children("DataArray")) {
-        if (VtuDocument::is_numeric(array) && array.attribute("NumberOfComponents").as_int() <= 1) {
-            arrays.push_back({array.attribute("Name").as_string(), !document.type_of(array).is_real(),
-                              [&document, array] { return document.values<double>(array); }});
+    for (const pugi::xml_node node : data.children()) {
+        if (node.attribute("Name").empty()) {
+            continue;
+        }
+        VtkArray& array = arrays.emplace_back(VtkArray{node.attribute("Name").as_string()});
+        array.width = std::max(node.attribute("NumberOfComponents").as_uint(), 1U);
+        if (VtuDocument::is_numeric(node)) {
+            array.integral = !document.type_of(node).is_real();
+            array.values = [&document, node, size = count * array.width] { return document.data(node, size); };
         }
     }
     return arrays;
@@ -111,8 +116,8 @@ void add_vtu_pieces(VtuDocument& document, const std::string& name, VtkGrid& gri
         piece.place = has_several ? fmt::format("{}, piece {}", name, number++) : name;
         read_vtu_points(document, node, piece);
         read_vtu_cells(document, node, piece);
-        piece.point_data = scalar_arrays(document, node.child("PointData"));
-        piece.cell_data = scalar_arrays(document, node.child("CellData"));
+        piece.point_data = data_arrays(document, node.child("PointData"), piece.coordinates.size() / 3);
+        piece.cell_data = data_arrays(document, node.child("CellData"), piece.types.size());
         piece.keeps_cracks = keeps_cracks;
         piece.label_table = std::move(table);
         grid.add(piece);

@@ -111,6 +111,15 @@ bool VtuDocument::is_numeric(pugi::xml_node array) {
 
 template <class T>
 std::vector<T> VtuDocument::values(pugi::xml_node array, double* precision) {
+    return decode<T>(array, precision, std::nullopt);
+}
+
+std::vector<double> VtuDocument::data(pugi::xml_node array, std::size_t size) {
+    return decode<double>(array, nullptr, size);
+}
+
+template <class T>
+std::vector<T> VtuDocument::decode(pugi::xml_node array, double* precision, std::optional<std::size_t> size) {
     const NumberType type = type_of(array);
     if (precision != nullptr) {
         *precision = type.precision();
@@ -126,8 +135,8 @@ std::vector<T> VtuDocument::values(pugi::xml_node array, double* precision) {
         format == "binary"
             ? ByteSource(array.text().get(), true)
             : ByteSource(appended_.substr(std::min(count(array, "offset"), appended_.size())), appended_in_base64_);
-    return codec_ ? load_numbers<T>(read_compressed(source, *codec_, array), type, order_)
-                  : load_numbers<T>(read_plain(source, array), type, order_);
+    return codec_ ? load_numbers<T>(read_compressed(source, *codec_, array, size), type, order_)
+                  : load_numbers<T>(read_plain(source, array, size), type, order_);
 }
 
 template std::vector<double> VtuDocument::values(pugi::xml_node, double*);
@@ -147,7 +156,7 @@ std::vector<T> VtuDocument::text_values(pugi::xml_node array, double* precision)
             if constexpr (std::is_integral_v<T>) {
                 numbers.push_back(tokens.integer());
             } else {
-                numbers.push_back(type.rounded(tokens.coordinate()));
+                numbers.push_back(type.rounded(precision != nullptr ? tokens.coordinate() : tokens.real()));
             }
         }
         if (precision != nullptr) {
@@ -169,18 +178,20 @@ std::vector<std::int64_t> VtuDocument::read_header(ByteSource& source, std::size
     return sizes;
 }
 
-std::string_view VtuDocument::read_plain(ByteSource& source, pugi::xml_node array) {
+std::string_view VtuDocument::read_plain(ByteSource& source, pugi::xml_node array,
+                                         std::optional<std::size_t> expected) {
     const auto size = static_cast<std::size_t>(read_header(source, 1, array).front());
     const std::optional<std::string_view> bytes = source.take(size);
     if (!bytes) {
         fail(array, fmt::format("{} promises {} bytes, but stops short", title_of(array), size));
     }
-    charge(static_cast<double>(size), array);
+    charge(static_cast<double>(size), array, expected);
     return *bytes;
 }
 
 /// The header has the number of blocks, their size, that of the last if it is smaller, and each one's packed size.
-std::string VtuDocument::read_compressed(ByteSource& source, Codec codec, pugi::xml_node array) {
+std::string VtuDocument::read_compressed(ByteSource& source, Codec codec, pugi::xml_node array,
+                                         std::optional<std::size_t> expected) {
     const std::vector<std::int64_t> header = read_header(source, 3, array);
     const auto blocks = static_cast<std::size_t>(header[0]);
     const auto block_size = static_cast<std::size_t>(header[1]);
@@ -196,7 +207,7 @@ std::string VtuDocument::read_compressed(ByteSource& source, Codec codec, pugi::
     if (!packed) {
         fail(array, title_of(array) + " promises more compressed data than the file holds");
     }
-    charge(double(blocks - 1) * double(block_size) + double(last_size), array);
+    charge(double(blocks - 1) * double(block_size) + double(last_size), array, expected);
 
     std::string bytes((blocks - 1) * block_size + last_size, '\0');
     const auto unpack = [&](std::size_t block) {
@@ -210,9 +221,13 @@ std::string VtuDocument::read_compressed(ByteSource& source, Codec codec, pugi::
     return bytes;
 }
 
-/// Counts an array as it will lie in memory, with eight bytes a value.
-void VtuDocument::charge(double bytes, pugi::xml_node array) {
-    allowance_ -= bytes * 8 / static_cast<double>(type_of(array).size);
+/// Counts an array as it will lie in memory, with eight bytes a value, unless the mesh bounds its size.
+void VtuDocument::charge(double bytes, pugi::xml_node array, std::optional<std::size_t> expected) {
+    const double count = bytes / static_cast<double>(type_of(array).size);
+    if (expected && count > static_cast<double>(*expected)) {
+        fail(array, fmt::format("{} has {} values, and should have {}", title_of(array), count, *expected));
+    }
+    allowance_ -= expected ? 0 : 8 * count;
     if (allowance_ < 0) {
         fail(array, unpacks_too_far());
     }

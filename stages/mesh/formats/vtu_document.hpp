@@ -27,20 +27,26 @@ public:
     template <class T>
     std::vector<T> values(pugi::xml_node array, double* precision = nullptr);
 
+    /// An array of point or cell data that should have `size` values. It may unpack to as many, however small it is.
+    std::vector<double> data(pugi::xml_node array, std::size_t size);
+
     /// An attribute that counts something.
     std::size_t count(pugi::xml_node node, const char* attribute) const;
 
     [[noreturn]] void fail(pugi::xml_node node, const std::string& cause) const;
 
 private:
+    template <class T>
+    std::vector<T> decode(pugi::xml_node array, double* precision, std::optional<std::size_t> size);
     void parse_xml();
     void read_encoding();
     template <class T>
     std::vector<T> text_values(pugi::xml_node array, double* precision) const;
     std::vector<std::int64_t> read_header(ByteSource& source, std::size_t count, pugi::xml_node array) const;
-    std::string_view read_plain(ByteSource& source, pugi::xml_node array);
-    std::string read_compressed(ByteSource& source, Codec codec, pugi::xml_node array);
-    void charge(double bytes, pugi::xml_node array);
+    std::string_view read_plain(ByteSource& source, pugi::xml_node array, std::optional<std::size_t> expected);
+    std::string read_compressed(ByteSource& source, Codec codec, pugi::xml_node array,
+                                std::optional<std::size_t> expected);
+    void charge(double bytes, pugi::xml_node array, std::optional<std::size_t> expected);
     [[noreturn]] void fail_at(std::size_t position, const std::string& cause) const;
 
     const InputFile& file_;

@@ -1,0 +1,72 @@
+#include "stages/mesh/formats/data_collector.hpp"
+
+#include "framework/support/log.hpp"
+#include "framework/support/text.hpp"
+#include "stages/mesh/formats/limits.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace polyvem::formats {
+
+DataCollector::Entry& DataCollector::entry(const std::string& name) {
+    const auto [position, is_new] = position_of_.try_emplace(name, entries_.size());
+    return is_new ? entries_.emplace_back(Entry{name}) : entries_[position->second];
+}
+
+std::span<double> DataCollector::find(const std::string& name, std::size_t width, std::size_t count) {
+    Entry& array = entry(name);
+    if (!array.why_left_out.empty()) {
+        return {};
+    }
+    if (width == 0) {
+        leave_out(name, "no components");
+    } else if (array.width == 0 && width > limits::data_of_entity - total_width_) {
+        leave_out(name, fmt::format("the limit is {} numbers for each {}", limits::data_of_entity, thing_));
+    } else if (array.width != 0 && array.width != width) {
+        leave_out(name, "the parts differ in their number of components");
+    } else {
+        total_width_ += width - std::exchange(array.width, width);
+        array.values.resize(std::max(array.values.size(), width * count), std::nan(""));
+    }
+    return array.values;
+}
+
+void DataCollector::leave_out(const std::string& name, const std::string& cause) {
+    Entry& array = entry(name);
+    if (array.why_left_out.empty()) {
+        array.why_left_out = cause;
+        array.values = std::vector<double>();
+    }
+}
+
+std::vector<Mesh::Data> DataCollector::finish(std::size_t count) {
+    std::vector<Mesh::Data> arrays;
+    std::map<std::string, std::vector<std::string>> left_out;
+    for (Entry& array : entries_) {
+        if (array.why_left_out.empty()) {
+            array.values.resize(array.width * count, std::nan(""));
+            arrays.push_back({array.name, array.width, Array<double>::copy_of(std::exchange(array.values, {}))});
+        } else {
+            left_out[array.why_left_out].push_back(array.name);
+        }
+    }
+    for (const auto& [cause, names] : left_out) {
+        note(fmt::format("{}: left out the {} array{} {}: {}", source_, thing_, names.size() > 1 ? "s" : "",
+                         some_names(names), cause));
+    }
+    return arrays;
+}
+
+std::string some_names(const std::vector<std::string>& names) {
+    constexpr std::size_t most = 8;
+    std::vector<std::string> shown(std::min(most, names.size()));
+    std::transform(names.begin(), names.begin() + std::ssize(shown), shown.begin(), excerpt);
+    return join(shown, ", ") + (names.size() > most ? fmt::format(" and {} more", names.size() - most) : "");
+}
+
+} // namespace polyvem::formats
