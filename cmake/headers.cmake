@@ -47,6 +47,7 @@ set(POLYVEM_PUBLIC_HEADERS
   stages/components/dofs.hpp
   stages/components/edges.hpp
   stages/components/entities.hpp
+  stages/components/face_side.hpp
   stages/components/geometry.hpp
   stages/components/mesh.hpp
   stages/components/orders.hpp

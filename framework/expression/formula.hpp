@@ -67,6 +67,14 @@ public:
     /// `!=` are decided at `variables`. It need not be finite.
     double limit(std::span<const double> variables, std::span<const double> beside) const;
 
+    struct Range {
+        double lower;
+        double upper;
+    };
+    /// Up to rounding, it holds every finite value for variables in these ranges, and often more. It may be infinite.
+    /// A variable that has no range may be anything.
+    Range bounds(std::span<const Range> variables) const;
+
     friend Formula operator+(const Formula& left, const Formula& right);
     friend Formula operator-(const Formula& left, const Formula& right);
     friend Formula operator*(const Formula& left, const Formula& right);

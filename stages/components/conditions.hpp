@@ -2,6 +2,7 @@
 
 #include "framework/world/component.hpp"
 #include "stages/components/entities.hpp"
+#include "stages/components/face_side.hpp"
 #include "stages/numerics/symmetric_tensor.hpp"
 
 namespace polyvem {
@@ -23,6 +24,8 @@ struct Boundary {
     VectorColumn<BoundaryFaceId> normal;
     VectorColumn<BoundaryFaceId> centroid;
     Array<std::int64_t> faces_of_condition;
+    /// As in `spaces::Surfaces`. In each column they follow the boundary faces.
+    Array<spaces::FaceSide> inner_sides;
 
     IdRange<BoundaryFaceId> ids() const { return condition.ids(); }
 

@@ -5,6 +5,7 @@
 #include "framework/world/component.hpp"
 #include "framework/world/summary.hpp"
 #include "stages/components/entities.hpp"
+#include "stages/components/face_side.hpp"
 
 namespace polyvem {
 
@@ -24,6 +25,8 @@ struct Dofs {
     /// Those that other ranks have too. Loads and matrices hold only what this rank's cells add to them, until the
     /// solver sums them; Dirichlet values and the solution are whole.
     Sharing sharing;
+    /// As in `spaces::Surfaces`. Their rows in `boundary_to_dofs` follow those of the boundary.
+    Array<spaces::FaceSide> inner_sides;
 
     std::size_t size() const { return dof_to_cells.size(); }
     IdRange<DofId> ids() const { return dof_to_cells.ids(); }

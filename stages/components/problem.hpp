@@ -58,6 +58,9 @@ struct BoundaryCondition {
     /// are functions of x, y, z and, except for Dirichlet values, the outward normal nx, ny, nz.
     std::vector<Formula> values;
     Formula alpha;
+    /// The same for one side of a face inside the mesh. The Neumann or Robin terms of its two sides add up.
+    std::vector<Formula> side_values;
+    Formula side_alpha;
 };
 
 /// -div(diffusion grad u) + reaction u = source, with everything that can be derived from `exact` filled in.
@@ -69,8 +72,16 @@ struct Problem {
     std::vector<Material> materials;
     std::vector<BoundaryCondition> conditions;
 
+    /// `strength` times Dirac's delta at a point, as a part of the source.
+    struct PointSource {
+        Vec3 at;
+        double strength;
+        Node entry; ///< The point as the user wrote it, for messages.
+    };
+    std::vector<PointSource> point_sources;
+
     static Problem read(const Node& node, Node& resolved);
-    /// The section as far as it bears on the aspect "without_source"; for any other name, all of it.
+    /// The section as far as it bears on the aspect "without_source" or "selectors"; for any other name, all of it.
     static Node aspect(const Node& section, std::string_view name);
 
     POLYVEM_OPAQUE_COMPONENT("problem")

@@ -15,6 +15,17 @@ struct Load {
     POLYVEM_COMPONENT("load", values)
 };
 
+namespace equations {
+
+/// What the point sources add to the load. It is there only if the problem lists some.
+struct PointLoad {
+    DofVector values;
+
+    POLYVEM_COMPONENT("point_load", values)
+};
+
+} // namespace equations
+
 /// What Neumann and Robin faces add to the right-hand side.
 struct NeumannLoad {
     DofVector values;

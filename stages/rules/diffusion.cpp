@@ -43,6 +43,10 @@ void check_load(Inspection& check, const Load& /*load*/, const Dofs& dofs) {
     check.field("values").count(dofs.size());
 }
 
+void check_point_load(Inspection& check, const equations::PointLoad& /*load*/, const Dofs& dofs) {
+    check.field("values").count(dofs.size());
+}
+
 void check_neumann_load(Inspection& check, const NeumannLoad& /*load*/, const Dofs& dofs) {
     check.field("values").count(dofs.size());
     check.field("face_total").count(dofs.boundary_to_dofs.size());
@@ -143,6 +147,7 @@ POLYVEM_RULES(check_regions);
 POLYVEM_RULES(check_boundary);
 POLYVEM_RULES(check_coefficients);
 POLYVEM_RULES(check_load);
+POLYVEM_RULES(check_point_load);
 POLYVEM_RULES(check_neumann_load);
 POLYVEM_RULES(check_robin_blocks);
 POLYVEM_RULES(check_dirichlet);

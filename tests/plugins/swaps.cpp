@@ -75,6 +75,19 @@ struct CellSolver : IterationOptions {
     }
 };
 
+/// Puts the system together from the components of release 0.1.
+struct LoadSolver : CellSolver {
+    void operator()(const Load& load, const NeumannLoad& neumann, const Dirichlet& dirichlet,
+                    const FloatingParts& floating, const CellOperator& cells, const RobinBlocks& robin,
+                    Solution& solution) const {
+        CellSolver::operator()({cells.dofs, load, neumann, dirichlet, floating}, cells, robin, solution);
+    }
+};
+
+struct ZeroLoad {
+    void operator()(const Dofs& dofs, Load& load) const { load.values = DofVector(dofs.size(), 0.0); }
+};
+
 struct IdleSolver {
     void operator()(const Dirichlet& dirichlet, Solution& solution) const {
         solution = {.values = DofVector(Array<double>::copy_of(dirichlet.values)), .solver = "idle"};
@@ -85,6 +98,8 @@ POLYVEM_STAGE("assembly", "doubled", DoubledAssembly, "");
 POLYVEM_STAGE("assembly", "bare", BareAssembly, "");
 POLYVEM_STAGE("cell_matrices", "altered", AlteredCells, "");
 POLYVEM_STAGE("solve", "by_cells", CellSolver, "");
+POLYVEM_STAGE("load", "nothing", ZeroLoad, "");
+POLYVEM_STAGE("solve", "by_load", LoadSolver, "");
 POLYVEM_STAGE("solve", "idle", IdleSolver, "");
 
 } // namespace

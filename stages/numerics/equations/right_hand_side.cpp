@@ -26,8 +26,7 @@ double balance_floating_parts(const SystemData& data, DofVector& b) {
     const FloatingParts& floating = data.floating;
     const std::vector<double> excess = find_excess(data);
     const std::vector<double> size = sum_by_part(floating, [&](DofId dof) {
-        return std::abs(data.dofs.of_constant(dof)) *
-               (std::abs(data.load.values[dof]) + std::abs(data.neumann.values[dof]));
+        return std::abs(data.dofs.of_constant(dof)) * (std::abs(data.source(dof)) + std::abs(data.neumann.values[dof]));
     });
     for_each(floating.part_of.ids(), [&](DofId dof) {
         if (const std::int32_t part = floating.part_of[dof]; part >= 0) {
@@ -68,12 +67,12 @@ void require_sharing(const Dofs& dofs) {
 
 std::vector<double> find_excess(const SystemData& data) {
     return sum_by_part(data.floating, [&](DofId dof) {
-        return data.dofs.of_constant(dof) * (data.load.values[dof] + data.neumann.values[dof]);
+        return data.dofs.of_constant(dof) * (data.source(dof) + data.neumann.values[dof]);
     });
 }
 
 WholeLoad::WholeLoad(const SystemData& data) : values(data.dofs.size()) {
-    for_each(values.ids(), [&](DofId dof) { values[dof] = data.load.values[dof] + data.neumann.values[dof]; });
+    for_each(values.ids(), [&](DofId dof) { values[dof] = data.source(dof) + data.neumann.values[dof]; });
     imbalance = balance_floating_parts(data, values);
     data.dofs.sharing.sum(values);
 }

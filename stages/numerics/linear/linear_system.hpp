@@ -10,13 +10,20 @@ namespace polyvem {
 
 /// A view of all of the linear system but its matrix.
 struct SystemData {
-    using Reads = std::tuple<const Dofs&, const Load&, const NeumannLoad&, const Dirichlet&, const FloatingParts&>;
+    using Reads = std::tuple<const Dofs&, const Load&, const NeumannLoad&, const Dirichlet&, const FloatingParts&,
+                             const equations::PointLoad*>;
 
     const Dofs& dofs;
     const Load& load;
     const NeumannLoad& neumann;
     const Dirichlet& dirichlet;
     const FloatingParts& floating;
+    const equations::PointLoad* points = nullptr;
+
+    /// The load of the source and the point sources together.
+    double source(DofId dof) const {
+        return points == nullptr ? load.values[dof] : load.values[dof] + points->values[dof];
+    }
 };
 
 /// The Dirichlet unknowns, and the anchor of each floating part.

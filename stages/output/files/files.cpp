@@ -1,15 +1,17 @@
 #include "framework/pipeline/run_context.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/probes.hpp"
-#include "stages/numerics/bounding_box.hpp"
+#include "stages/components/system.hpp"
 #include "stages/numerics/monomials.hpp"
+#include "stages/numerics/spaces/locate_points.hpp"
 #include "stages/numerics/vtu_mesh.hpp"
 #include "stages/output/files/component_export.hpp"
 #include "stages/output/files/lagrange_vtu.hpp"
-#include "stages/output/files/locate_points.hpp"
 #include "stages/output/files/matrix_market.hpp"
 
 #include <fmt/core.h>
+
+#include <limits>
 
 namespace polyvem {
 namespace {
@@ -42,38 +44,21 @@ void add_solution_arrays(VtuMesh& vtu, const SolvedMesh& mesh, const Solution& s
     }
 }
 
-/// What one rank finds at a point.
-struct ProbeFinding {
-    double distance = BoundingBox::far;
-    Probes::Probe probe{};
-
-    bool operator<(const ProbeFinding& other) const {
-        return std::pair(distance, probe.cell) < std::pair(other.distance, other.probe.cell);
-    }
-};
-
+/// A probe that several cells share takes the one with the lowest of the user's numbers.
 Probes evaluate_probes(const SolvedMesh& mesh, const Domain& domain, const std::vector<Vec3>& points) {
-    // As for `==` in a condition on faces: a point on a wall counts, however the file has rounded the wall.
-    const double tolerance = 1e-6 * domain.extent() + std::max(rounding_at(domain.lower), rounding_at(domain.upper));
-    const std::vector<LocatedPoint> located = locate_points(mesh, points, tolerance);
-    std::vector<ProbeFinding> findings(points.size());
+    const auto located = spaces::locate_points({mesh.topology, mesh.geometry, mesh.tetrahedra}, domain, points);
+    Probes probes{std::vector<Probes::Probe>(points.size(), {.cell = std::numeric_limits<std::int64_t>::max()})};
     for (std::size_t i = 0; i < points.size(); ++i) {
-        if (const auto [cell, distance] = located[i]; cell != CellId::none()) {
+        if (located[i].cells_of_all_ranks == 0) {
+            throw InputError(fmt::format("output.probes.{}: {}", i, spaces::describe_outside(points[i], domain)));
+        }
+        if (!located[i].cells.empty()) {
+            const CellId cell = located[i].cells.front();
             const auto [value, gradient] = mesh.at(cell, points[i]);
-            findings[i] = {distance, {points[i], mesh.topology.cell_number[cell], value, gradient}};
+            probes.list[i] = {points[i], mesh.topology.cell_number[cell], value, gradient};
         }
     }
-    each_over_ranks<ProbeFinding>(findings, smaller);
-
-    Probes probes;
-    for (std::size_t i = 0; i < points.size(); ++i) {
-        if (findings[i].distance == BoundingBox::far) {
-            throw InputError(fmt::format("output.probes.{}: the point {} is outside the mesh, which lies between {} "
-                                         "and {}",
-                                         i, to_string(points[i]), to_string(domain.lower), to_string(domain.upper)));
-        }
-        probes.list.push_back(findings[i].probe);
-    }
+    each_over_ranks<Probes::Probe>(probes.list, [](const auto& a, const auto& b) { return b.cell < a.cell ? b : a; });
     return probes;
 }
 
@@ -111,8 +96,8 @@ struct OutputFiles {
 
     void operator()(const RunContext& context, const Topology& topology, const Labels& labels, const Domain& domain,
                     const CellGeometry& geometry, const CellTetrahedra& tetrahedra, const Solution& solution,
-                    const CellSolution& polynomials, const CellFlux* flux, const Errors* errors, const World& world,
-                    Probes& results) const {
+                    const CellSolution& polynomials, const CellFlux* flux, const Errors* errors,
+                    const equations::PointLoad* /*for the matrix*/, const World& world, Probes& results) const {
         const SolvedMesh mesh{topology, geometry, tetrahedra, polynomials};
         if (!probes.empty()) {
             results = evaluate_probes(mesh, domain, probes);

@@ -16,7 +16,8 @@ public:
           matrix_(world.get<SystemMatrix>()),
           dirichlet_(world.get<Dirichlet>()),
           load_(world.get<Load>()),
-          neumann_(world.get<NeumannLoad>()) {}
+          neumann_(world.get<NeumannLoad>()),
+          points_(world.find<equations::PointLoad>()) {}
 
     /// With `eliminated`, the rows and columns of fixed unknowns are those of the identity.
     void write_matrix(const std::string& path, bool eliminated) const {
@@ -73,7 +74,7 @@ private:
         if (is_fixed(row)) {
             return dirichlet_.values[row];
         }
-        double value = load_.values[row] + neumann_.values[row];
+        double value = load_.values[row] + neumann_.values[row] + (points_ != nullptr ? points_->values[row] : 0);
         const std::span<const DofId> columns = matrix_.columns[row];
         for (std::size_t i = 0; i < columns.size(); ++i) {
             value -= matrix_.values[row][i] * dirichlet_.values[columns[i]];
@@ -86,6 +87,7 @@ private:
     const Dirichlet& dirichlet_;
     const Load& load_;
     const NeumannLoad& neumann_;
+    const equations::PointLoad* points_;
 };
 
 } // namespace

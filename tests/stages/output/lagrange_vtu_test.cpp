@@ -1,7 +1,7 @@
 #include "framework/pipeline/simulation.hpp"
 #include "stages/numerics/monomials.hpp"
+#include "stages/numerics/spaces/locate_points.hpp"
 #include "stages/output/files/lagrange_vtu.hpp"
-#include "stages/output/files/locate_points.hpp"
 #include "tests/support/folders.hpp"
 
 #include <doctest/doctest.h>
@@ -54,7 +54,6 @@ TEST_CASE("VTK finds each cell's polynomial between the nodes of the Lagrange te
 TEST_CASE("a point is located in a cell that it is behind every face of") {
     const World world = voronoi_cells(700);
     const auto& topology = world.get<Topology>();
-    const CellSolution none;
     std::mt19937 engine(1);
     std::uniform_real_distribution<double> coordinate(-0.1, 1.1);
     std::vector<Vec3> points(300);
@@ -62,13 +61,13 @@ TEST_CASE("a point is located in a cell that it is behind every face of") {
         point = {coordinate(engine), coordinate(engine), coordinate(engine)};
     }
     points.insert(points.end(), {{0, 0, 0}, {1, 0.3, 1}, {0.4, 0, 0.2}, {1.001, 0, 0.5}});
-    const std::vector<LocatedPoint> located =
-        locate_points({topology, world.get<CellGeometry>(), world.get<CellTetrahedra>(), none}, points, 1e-9);
+    const std::vector<spaces::LocatedPoint> located = spaces::locate_points(
+        {topology, world.get<CellGeometry>(), world.get<CellTetrahedra>()}, world.get<Domain>(), points);
 
     const auto& faces = world.get<FaceGeometry>();
     for (std::size_t i = 0; i < points.size(); ++i) {
         const auto [x, y, z] = points[i];
-        const CellId cell = located[i].cell;
+        const CellId cell = located[i].cells.empty() ? CellId::none() : located[i].cells.front();
         REQUIRE((cell != CellId::none()) == (std::min({x, y, z}) >= 0 && std::max({x, y, z}) <= 1));
         for (std::size_t side = 0; cell != CellId::none() && side < topology.outward[cell].size(); ++side) {
             const FaceId face = topology.cell_to_faces[cell][side];

@@ -140,7 +140,7 @@ private:
         const DofVector product = diffusion_.product(solution_, [&](CellId cell) {
             return std::ranges::any_of(dofs_.cell_to_dofs[cell], [&](DofId dof) { return is_wanted[dof] != 0; });
         });
-        for_each(taken.ids(), [&](DofId dof) { taken[dof] = data_.load.values[dof] - product[dof] - taken[dof]; });
+        for_each(taken.ids(), [&](DofId dof) { taken[dof] = data_.source(dof) - product[dof] - taken[dof]; });
         dofs_.sharing.sum(taken);
         return taken;
     }
@@ -195,7 +195,7 @@ void check_balance(const SystemData& data, FunctionRef<double()> least_flux,
     const double of_faces =
         reduce_over_ranks(outflow.ids(), 0.0, [&](BoundaryFaceId face) { return std::abs(outflow[face]); });
     const double of_source = reduce_over_ranks(
-        data.dofs.ids(), 0.0, [&](DofId dof) { return std::abs(data.dofs.of_constant(dof) * data.load.values[dof]); });
+        data.dofs.ids(), 0.0, [&](DofId dof) { return std::abs(data.dofs.of_constant(dof) * data.source(dof)); });
     const double expected = totals.source - totals.absorbed - totals.imbalance;
     const double traffic = of_faces + of_source + std::abs(totals.absorbed);
     const double mismatch = std::abs(totals.outflow - expected);
@@ -240,8 +240,8 @@ struct ReferenceFluxes {
         const Column<BoundaryFaceId, double> outflow =
             ConservedFluxes(problem, boundary, diffusion, data, solution).through_faces(estimates);
         sum_by_entry(problem, boundary, outflow, totals);
-        totals.source = reduce_over_ranks(
-            data.dofs.ids(), 0.0, [&](DofId dof) { return data.dofs.of_constant(dof) * data.load.values[dof]; });
+        totals.source = reduce_over_ranks(data.dofs.ids(), 0.0,
+                                          [&](DofId dof) { return data.dofs.of_constant(dof) * data.source(dof); });
         totals.absorbed = over_ranks(find_absorbed(diffusion, solution));
         totals.imbalance = solution.imbalance;
         check_balance(

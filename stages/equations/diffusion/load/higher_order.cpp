@@ -4,6 +4,7 @@
 #include "stages/components/problem.hpp"
 #include "stages/components/projections.hpp"
 #include "stages/components/system.hpp"
+#include "stages/equations/diffusion/load/narrow_sources.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/cell_points.hpp"
 #include "stages/numerics/higher_order/formula_moments.hpp"
@@ -68,6 +69,8 @@ struct HigherOrderLoad : QuadratureByOrder<0> {
                 Integrator::integrate(source, is_made_of, quadrature, rule, bases, moments);
             }
         }
+
+        warn_of_narrow_sources(problem, regions, quadrature, [&](CellId cell) { return moments[cell][0]; });
 
         PerThread<std::array<MatrixScratch, 2>> scratch;
         load.values = sum_over_cells(dofs, [&](CellId cell, std::span<double> integrals) {

@@ -4,6 +4,7 @@
 #include "stages/components/problem.hpp"
 #include "stages/components/projectors.hpp"
 #include "stages/components/system.hpp"
+#include "stages/equations/diffusion/load/narrow_sources.hpp"
 #include "stages/numerics/cell_quadrature.hpp"
 #include "stages/numerics/quadrature_option.hpp"
 #include "stages/numerics/scatter.hpp"
@@ -17,18 +18,21 @@ struct ReferenceLoad : QuadratureOption<3> {
     void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature, const Dofs& dofs,
                     const CellProjector& projector, Load& load) const {
         const CellRule rule(quadrature_degree);
+        Column<CellId, double> total(dofs.cells().size(), 0.0);
         load.values = sum_over_cells(dofs, [&](CellId cell, std::span<double> integrals) {
             const Formula& source = problem.materials[regions.material[cell]].source;
             const double share = 1.0 / static_cast<double>(integrals.size());
             std::fill(integrals.begin(), integrals.end(), 0.0);
             quadrature.for_each_point(cell, rule, [&](const Vec3& point, double weight) {
                 const double f = source(point);
+                total[cell] += weight * f;
                 const Vec3 offset = point - projector.vertex_mean[cell];
                 for (std::size_t i = 0; i < integrals.size(); ++i) {
                     integrals[i] += weight * f * (share + dot(projector.gradient.at(cell, i), offset));
                 }
             });
         });
+        warn_of_narrow_sources(problem, regions, quadrature, [&](CellId cell) { return total[cell]; });
     }
 };
 

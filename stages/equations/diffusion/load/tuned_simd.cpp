@@ -4,6 +4,7 @@
 #include "stages/components/problem.hpp"
 #include "stages/components/projectors.hpp"
 #include "stages/components/system.hpp"
+#include "stages/equations/diffusion/load/narrow_sources.hpp"
 #include "stages/numerics/linear_form.hpp"
 #include "stages/numerics/point_batch.hpp"
 #include "stages/numerics/quadrature_option.hpp"
@@ -93,6 +94,8 @@ struct TunedLoad : QuadratureOption<3> {
                 });
             });
         }
+
+        warn_of_narrow_sources(problem, regions, quadrature, [&](CellId cell) { return moments[cell].value; });
 
         load.values = sum_over_cells(dofs, [&](CellId cell, std::span<double> integrals) {
             const Linear moment = moments[cell];

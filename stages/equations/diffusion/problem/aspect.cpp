@@ -48,6 +48,7 @@ Node Problem::aspect(const Node& section, std::string_view name) {
         return rest;
     }
     rest.erase("source");
+    rest.erase("point_sources");
     if (rest.find("regions") != nullptr) {
         for (Node& region : rest.at("regions").children()) {
             region.erase("source");

@@ -49,7 +49,7 @@ void FormulaReader::add_constant(const Node::Key& key, const Node& value) {
     if (lower == "pi" || std::count(boundary_variables.begin(), boundary_variables.end(), lower) > 0) {
         throw InputError(key.where, fmt::format("problem.constants: the name '{}' is taken", key.name));
     }
-    constants_.emplace_back(key.name, parse(value, {})(std::span<const double>()));
+    constants_.emplace_back(key.name, number(value));
 }
 
 Formula FormulaReader::parse(const Node& node, std::vector<std::string> variables) const {

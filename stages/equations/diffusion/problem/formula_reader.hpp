@@ -10,6 +10,8 @@ public:
     /// `constants` may be null. Each may use those before it.
     explicit FormulaReader(const Node* constants);
 
+    /// A formula of constants.
+    double number(const Node& node) const { return parse(node, {})(std::span<const double>()); }
     /// A function of x, y and z.
     Formula field(const Node& node) const;
     /// A function of x, y, z, nx, ny and nz.

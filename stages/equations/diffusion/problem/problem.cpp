@@ -2,6 +2,7 @@
 
 #include "framework/pipeline/stage.hpp"
 #include "stages/equations/diffusion/problem/formula_reader.hpp"
+#include "stages/equations/diffusion/problem/point_sources.hpp"
 
 #include <fmt/core.h>
 
@@ -43,6 +44,7 @@ public:
             problem_.conditions.push_back(condition(entry));
         }
         problem_.conditions.push_back(remaining_condition());
+        problem_.point_sources = read_point_sources(section_.find("point_sources"), formulas_);
         return std::move(problem_);
     }
 
@@ -155,7 +157,7 @@ Formula Diffusion::at(int row, int column) const {
 }
 
 Problem Problem::read(const Node& node, Node& resolved) {
-    check_keys(node, {"exact", "diffusion", "reaction", "source", "boundary", "regions", "constants"});
+    check_keys(node, {"exact", "diffusion", "reaction", "source", "point_sources", "boundary", "regions", "constants"});
     Problem problem = ProblemReader(node).read();
 
     resolved = Node::map();
@@ -171,6 +173,7 @@ Problem Problem::read(const Node& node, Node& resolved) {
     resolve("diffusion", 1);
     resolve("reaction", 0);
     resolve("source", problem.exact ? Node() : Node(0));
+    resolve("point_sources", {});
     resolve("regions", Node::list());
     resolve("boundary", Node::list());
     return problem;

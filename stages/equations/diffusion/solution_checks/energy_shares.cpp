@@ -107,11 +107,11 @@ double worst_group(const CellOperator& cells, const CellSolution& projected, dou
 }
 
 /// About the size of the integral over a cell of the source less the reaction term.
-double sources_in(const CellOperator& cells, const Load& load, const CellSolution& projected, CellId cell) {
+double sources_in(const CellOperator& cells, const SystemData& data, const CellSolution& projected, CellId cell) {
     double sum = 0;
     for (const DofId dof : cells.dofs.cell_to_dofs[cell]) {
         sum +=
-            cells.dofs.of_constant(dof) * load.values[dof] / static_cast<double>(cells.dofs.dof_to_cells[dof].size());
+            cells.dofs.of_constant(dof) * data.source(dof) / static_cast<double>(cells.dofs.dof_to_cells[dof].size());
     }
     const double reaction = cells.coefficients.reaction.empty() ? 0 : cells.coefficients.reaction[cell].zeroth;
     return std::abs(sum - reaction * projected.coefficients[cell][0]);
@@ -140,7 +140,7 @@ double energy_of_jump(const CellOperator& cells, const CellSolution& projected, 
 
 } // namespace
 
-EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const Load& load,
+EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const SystemData& data,
                                 const Solution& solution, const CellSolution& projected) {
     const Topology& topology = cells.topology;
     const auto [lowest, highest] = range_at_vertices(topology, solution);
@@ -172,7 +172,7 @@ EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSu
     Column<CellId, double> sources(energy.size());
     for_each(aspect.ids(), [&](CellId cell) {
         aspect[cell] = spaces::CellShape(cells.geometry, cells.coefficients, cell).aspect();
-        sources[cell] = sources_in(cells, load, projected, cell);
+        sources[cell] = sources_in(cells, data, projected, cell);
     });
     Column<FaceId, double> jump(topology.faces().size());
     PerThread<std::vector<Vec3>> polygons;

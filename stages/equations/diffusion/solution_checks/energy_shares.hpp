@@ -1,8 +1,8 @@
 #pragma once
 
 #include "stages/components/solution.hpp"
-#include "stages/components/system.hpp"
 #include "stages/numerics/cell_operator.hpp"
+#include "stages/numerics/linear/linear_system.hpp"
 #include "stages/numerics/spaces/cell_shape.hpp"
 
 namespace polyvem::equations {
@@ -18,7 +18,7 @@ struct EnergyShares {
 };
 
 /// Collective. All are zero if u is constant.
-EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const Load& load,
+EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const SystemData& data,
                                 const Solution& solution, const CellSolution& projected);
 
 } // namespace polyvem::equations

@@ -16,8 +16,11 @@ double unsolved_share(const equations::DiffusionOperator& diffusion, const Syste
     DofVector inner = diffusion.product(solution, [](CellId) { return true; });
     DofVector outer(dofs.size(), 0.0);
     RobinTerms(dofs, diffusion.robin).add_product(solution.values, outer);
-    DofVector source(Array<double>::copy_of(data.load.values));
-    for_each(dofs.ids(), [&](DofId dof) { outer[dof] -= data.neumann.values[dof]; });
+    DofVector source(dofs.size());
+    for_each(dofs.ids(), [&](DofId dof) {
+        source[dof] = data.source(dof);
+        outer[dof] -= data.neumann.values[dof];
+    });
     const std::vector<double> excess = equations::find_excess(data);
     for_each(data.floating.part_of.ids(), [&](DofId dof) {
         if (const std::int32_t part = data.floating.part_of[dof]; part >= 0) {
@@ -41,6 +44,14 @@ void check_foreign_solution(const equations::DiffusionOperator& diffusion, const
                             const Solution& solution) {
     constexpr double visible = 1e-3;
     const double share = unsolved_share(diffusion, data, solution);
+    if (data.points != nullptr &&
+        unsolved_share(diffusion, {data.dofs, data.load, data.neumann, data.dirichlet, data.floating}, solution) <
+            share / 10) {
+        throw InputError(
+            fmt::format("the solver '{}' passes over problem.point_sources. Choose another, or let it take "
+                        "the view SystemData, whose `source` includes them",
+                        solution.solver));
+    }
     if (share <= visible) {
         return;
     }
@@ -96,7 +107,7 @@ struct ReferenceSolutionChecks {
         check_missing_stabilization(cells, projected.degree);
         const spaces::ShapeSurvey survey = spaces::survey_shapes(cells.geometry, cells.coefficients);
         check_rounding(survey);
-        doubts.shares = equations::find_energy_shares(cells, survey, data.load, solution, projected);
+        doubts.shares = equations::find_energy_shares(cells, survey, data, solution, projected);
         check_shares(
             *doubts.shares, survey,
             on_any_rank(!cells.stabilization.edges.values.empty() || !cells.stabilization.matrix.values.empty()));

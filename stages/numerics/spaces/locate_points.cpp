@@ -1,12 +1,14 @@
-#include "stages/output/files/locate_points.hpp"
+#include "stages/numerics/spaces/locate_points.hpp"
 
+#include "framework/parallel/ranks.hpp"
 #include "stages/numerics/bounding_box.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <numeric>
-#include <tuple>
 
-namespace polyvem {
+namespace polyvem::spaces {
 namespace {
 
 // Distances are measured from the origin, to which the point has been moved.
@@ -33,17 +35,18 @@ double distance_to_tetrahedron(const Vec3& a, const Vec3& b, const Vec3& c, cons
                      distance_to_triangle(a, c, b)});
 }
 
-double distance_to_cell(const SolvedMesh& mesh, CellId cell, const Vec3& point) {
+double distance_to_cell(const CellQuadrature& mesh, CellId cell, const Vec3& point) {
     // In the plane of a flat tetrahedron, rounding alone would decide what is inside.
     const double negligible_volume = 1e-10 * mesh.geometry.volume[cell];
     double distance = BoundingBox::far;
     for (const std::array<Slot, 4>& slots : mesh.tetrahedra.corners[cell]) {
-        const auto [a, b, c, d] = mesh.tetrahedron(cell, slots);
+        const auto [a, b, c, d] = std::array{mesh.corner(cell, slots[0]), mesh.corner(cell, slots[1]),
+                                             mesh.corner(cell, slots[2]), mesh.corner(cell, slots[3])};
         if (dot(b - a, cross(c - a, d - a)) > negligible_volume) {
             distance = std::min(distance, distance_to_tetrahedron(a - point, b - point, c - point, d - point));
         }
     }
-    return distance <= rounding_at(point) ? 0 : distance;
+    return distance;
 }
 
 struct CellNearPoint {
@@ -54,7 +57,11 @@ struct CellNearPoint {
 
 } // namespace
 
-std::vector<LocatedPoint> locate_points(const SolvedMesh& mesh, const std::vector<Vec3>& points, double tolerance) {
+std::vector<LocatedPoint> locate_points(const CellQuadrature& mesh, const Domain& domain,
+                                        const std::vector<Vec3>& points) {
+    const double rounding = std::max(rounding_at(domain.lower), rounding_at(domain.upper));
+    const double tolerance = 1e-6 * domain.extent() + rounding; // As for `==` in a condition on faces.
+
     // Sorted along their longest extent, the points near a cell are a short run.
     const Vec3 extent = BoundingBox::of(points).size();
     const int axis = extent.x >= std::max(extent.y, extent.z) ? 0 : (extent.y >= extent.z ? 1 : 2);
@@ -79,17 +86,35 @@ std::vector<LocatedPoint> locate_points(const SolvedMesh& mesh, const std::vecto
         }
     });
 
-    std::vector<LocatedPoint> nearest(points.size());
-    std::vector<std::tuple<double, std::int64_t>> best(points.size(), {BoundingBox::far, 0});
+    std::vector<double> least(points.size(), BoundingBox::far);
     for (const std::vector<CellNearPoint>& found : found_in_block) {
         for (const auto& [point, distance, cell] : found) {
-            if (const std::tuple rank{distance, mesh.topology.cell_number[cell]}; rank < best[point]) {
-                best[point] = rank;
-                nearest[point] = {cell, distance};
+            least[point] = std::min(least[point], distance);
+        }
+    }
+    each_over_ranks<double>(least, smaller);
+
+    std::vector<LocatedPoint> located(points.size());
+    std::vector<std::size_t> counts(points.size());
+    for (const std::vector<CellNearPoint>& found : found_in_block) {
+        for (const auto& [point, distance, cell] : found) {
+            if (distance <= least[point] + rounding) {
+                located[point].cells.push_back(cell);
+                ++counts[point];
             }
         }
     }
-    return nearest;
+    each_over_ranks<std::size_t>(counts);
+    for (std::size_t point = 0; point < points.size(); ++point) {
+        std::ranges::sort(located[point].cells, {}, [&](CellId cell) { return mesh.topology.cell_number[cell]; });
+        located[point].cells_of_all_ranks = counts[point];
+    }
+    return located;
 }
 
-} // namespace polyvem
+std::string describe_outside(const Vec3& point, const Domain& domain) {
+    return fmt::format("the point {} is outside the mesh, which lies between {} and {}", to_string(point),
+                       to_string(domain.lower), to_string(domain.upper));
+}
+
+} // namespace polyvem::spaces
