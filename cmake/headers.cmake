@@ -57,6 +57,7 @@ set(POLYVEM_PUBLIC_HEADERS
   stages/components/projectors.hpp
   stages/components/quality.hpp
   stages/components/solution.hpp
+  stages/components/surfaces.hpp
   stages/components/system.hpp
   stages/components/topology.hpp
   stages/mesh/in_memory.hpp

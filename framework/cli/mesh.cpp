@@ -69,7 +69,10 @@ std::string describe_mesh_labels(const Node& labels, std::string_view title, std
         const Node& number = figure_at(label, "number");
         std::string name = number.is_null() ? "" : number.text() + ' ';
         name += figure_at(label, "name").text().empty() ? "" : json_quoted(figure_at(label, "name").text()) + ' ';
-        text += mesh_line(name, counted(read_integer(figure_at(label, std::string(member) + 's')), member));
+        const std::int64_t count = read_integer(figure_at(label, std::string(member) + 's'));
+        const std::int64_t inside = label.find("inner_faces") != nullptr ? read_integer(*label.find("inner_faces")) : 0;
+        text += mesh_line(name, counted(count + inside, member) +
+                                    (inside > 0 ? fmt::format(", {} inside the mesh", inside) : ""));
     }
     return text.empty() ? "" : fmt::format("\n{}\n{}", title, text);
 }

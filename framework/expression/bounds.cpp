@@ -105,8 +105,8 @@ Range range_of_term(const Term& term, std::span<const Range> earlier, std::span<
         return {term.number, term.number};
     }
     if (term.operation == Operation::variable) {
-        const auto index = static_cast<std::size_t>(term.number);
-        return index < variables.size() ? variables[index] : any_number;
+        const auto index = static_cast<std::ptrdiff_t>(term.number);
+        return index >= 0 && index < std::ssize(variables) ? variables[index] : any_number;
     }
     const std::size_t count = term.inputs().size();
     const auto operand = [&](std::size_t i) { return i < count ? earlier[term.operands[i]] : Range{}; };

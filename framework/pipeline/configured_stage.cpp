@@ -7,6 +7,7 @@
 #include "framework/pipeline/run_context.hpp"
 #include "framework/support/failure.hpp"
 #include "framework/support/running_stage.hpp"
+#include "framework/trial/conventions.hpp"
 
 #include <fmt/core.h>
 
@@ -133,6 +134,9 @@ std::optional<Choice> ConfiguredStage::run(const World& inputs, World& outputs,
         if (std::find(required.begin(), required.end(), name) == required.end()) {
             visible.erase(name);
         }
+    }
+    if (checked && conventions().admit_stage != nullptr) {
+        conventions().admit_stage(*this, visible);
     }
     World written;
     detail::RunningStage running(detail::stage_label(*this));

@@ -1,5 +1,6 @@
 #include "stages/numerics/face_quadrature.hpp"
 
+#include "stages/components/surfaces.hpp"
 #include "stages/numerics/polygon.hpp"
 
 namespace polyvem {
@@ -10,7 +11,9 @@ void FaceQuadrature::for_each_point(BoundaryFaceId face, FunctionRef<void(const 
         return;
     }
     polygon_.clear();
-    for (const VertexId vertex : topology_.face_to_vertices[topology_.boundary_to_face[face]]) {
+    const spaces::FaceSide side = spaces::side_at(topology_, boundary_.inner_sides, face);
+    const Vec3 normal = side.cell == topology_.owner[side.face] ? boundary_.normal[face] : -boundary_.normal[face];
+    for (const VertexId vertex : topology_.face_to_vertices[side.face]) {
         polygon_.push_back(topology_.position[vertex]);
     }
     triangulate(polygon_, triangles_);
@@ -18,7 +21,7 @@ void FaceQuadrature::for_each_point(BoundaryFaceId face, FunctionRef<void(const 
         const Vec3 apex = polygon_[corners[0]];
         const Vec3 a = polygon_[corners[1]] - apex;
         const Vec3 b = polygon_[corners[2]] - apex;
-        const double area = dot(cross(a, b), boundary_.normal[face]) / 2;
+        const double area = dot(cross(a, b), normal) / 2;
         for (const auto& [share, weight] : rule_) {
             visit(apex + (share[1] * a + share[2] * b), weight * area);
         }

@@ -50,26 +50,31 @@ Column<EntityId, std::uint8_t> carriers_of(const std::vector<Node>& wanted, cons
     return carries;
 }
 
+Formula where_of(const Selector& selector, const Domain& domain) {
+    constexpr double equality_tolerance = 1e-6;
+    return selector.where.value_or(1.0).with_equality_tolerance(equality_tolerance * domain.extent());
+}
+
 } // namespace
 
 template <class EntityId>
 Selection<EntityId> select_first_match(const std::vector<const Selector*>& selectors,
                                        const std::vector<Label<EntityId>>& labels,
-                                       const VectorColumn<EntityId>& centroids, const Domain& domain) {
-    constexpr double equality_tolerance = 1e-6;
+                                       const VectorColumn<EntityId>& centroids, const Domain& domain,
+                                       std::span<const std::int64_t> elsewhere) {
     const auto rest = static_cast<Entry>(selectors.size() - 1);
     Selection<EntityId> selection{{centroids.size(), rest}, {selectors.size(), 0}};
 
     for (Entry index = 0; index < rest; ++index) {
         const Selector& selector = *selectors[index];
         const auto carries = carriers_of(selector.labels, labels, centroids.size());
-        const Formula where =
-            selector.where.value_or(1.0).with_equality_tolerance(equality_tolerance * domain.extent());
+        const Formula where = where_of(selector, domain);
         selection.counts[index] = reduce_over_ranks(centroids.ids(), std::int64_t{0}, [&](EntityId id) {
             const bool takes = selection.entry[id] == rest && carries[id] != 0 && where(centroids[id]) != 0;
             selection.entry[id] = takes ? index : selection.entry[id];
             return takes ? 1 : 0;
         });
+        selection.counts[index] += elsewhere.empty() ? 0 : elsewhere[index];
         if (selection.counts[index] == 0) {
             selector.entry.fail(fmt::format("'{}' matches no {}{}; the mesh spans {} to {}", selector.description,
                                             std::is_same_v<EntityId, CellId> ? "cell" : "boundary face",
@@ -83,9 +88,30 @@ Selection<EntityId> select_first_match(const std::vector<const Selector*>& selec
 }
 
 template Selection<CellId> select_first_match(const std::vector<const Selector*>&, const std::vector<Label<CellId>>&,
-                                              const VectorColumn<CellId>&, const Domain&);
+                                              const VectorColumn<CellId>&, const Domain&,
+                                              std::span<const std::int64_t>);
 template Selection<BoundaryFaceId> select_first_match(const std::vector<const Selector*>&,
                                                       const std::vector<Label<BoundaryFaceId>>&,
-                                                      const VectorColumn<BoundaryFaceId>&, const Domain&);
+                                                      const VectorColumn<BoundaryFaceId>&, const Domain&,
+                                                      std::span<const std::int64_t>);
+
+Column<FaceId, Entry> spaces::select_by_label(const std::vector<const Selector*>& selectors,
+                                              const std::vector<Label<FaceId>>& labels,
+                                              const VectorColumn<FaceId>& centroids, const Domain& domain) {
+    const auto rest = static_cast<Entry>(selectors.size() - 1);
+    Column<FaceId, Entry> entry(centroids.size(), rest);
+    for (Entry index = 0; index < rest; ++index) {
+        const Formula where = where_of(*selectors[index], domain);
+        for (const Node& name : selectors[index]->labels) {
+            for (const Label<FaceId>* label : labels_called(name, labels)) {
+                for_each_index(label->members.size(), [&](std::size_t i) {
+                    const FaceId face = label->members[i];
+                    entry[face] = entry[face] == rest && where(centroids[face]) != 0 ? index : entry[face];
+                });
+            }
+        }
+    }
+    return entry;
+}
 
 } // namespace polyvem

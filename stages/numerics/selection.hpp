@@ -14,10 +14,21 @@ struct Selection {
 };
 
 /// For cells or boundary faces. The last selector takes what is left; any other that takes nothing is an InputError.
+/// `elsewhere`, unless it is empty, has what each has taken of other entities, which counts too.
 template <class EntityId>
 Selection<EntityId> select_first_match(const std::vector<const Selector*>& selectors,
                                        const std::vector<Label<EntityId>>& labels,
-                                       const VectorColumn<EntityId>& centroids, const Domain& domain);
+                                       const VectorColumn<EntityId>& centroids, const Domain& domain,
+                                       std::span<const std::int64_t> elsewhere = {});
+
+namespace spaces {
+
+/// For each face, the first of the selectors with a label that matches it; otherwise the last selector.
+Column<FaceId, Entry> select_by_label(const std::vector<const Selector*>& selectors,
+                                      const std::vector<Label<FaceId>>& labels, const VectorColumn<FaceId>& centroids,
+                                      const Domain& domain);
+
+} // namespace spaces
 
 template <class WithSelector>
 std::vector<const Selector*> selectors_of(const std::vector<WithSelector>& entries) {

@@ -63,12 +63,14 @@ std::array<Slot, 8> vtk_corner_slots(const Topology& topology, CellId cell, std:
 
 } // namespace
 
-VtuMesh::VtuMesh(const Topology& topology, Array<BoundaryFaceId> polygons)
+VtuMesh::VtuMesh(const Topology& topology, Array<BoundaryFaceId> polygons, std::span<const FaceId> inner)
     : topology_(topology),
       vertices_(topology.vertex_number),
       cells_(topology.cell_number),
-      polygons_(std::move(polygons)),
+      polygons_(polygons.size() + inner.size()),
       writer_(vertices_.size(), rows()) {
+    const auto face_of = [&](BoundaryFaceId id) { return topology.boundary_to_face[id]; };
+    std::ranges::copy(inner, std::ranges::transform(polygons, polygons_.begin(), face_of).out);
     writer_.add<double>(VtuWriter::Section::points, "Points", vertices_.size(), 3,
                         [this](std::size_t row, double* xyz) {
                             const Vec3 position = topology_.position[vertices_.ids[row]];
@@ -90,7 +92,7 @@ void VtuMesh::keep_cracks() {
 }
 
 std::span<const VertexId> VtuMesh::polygon_at(std::size_t row) const {
-    return topology_.face_to_vertices[topology_.boundary_to_face[polygons_[row - cells_.size()]]];
+    return topology_.face_to_vertices[polygons_[row - cells_.size()]];
 }
 
 void VtuMesh::measure_cells() {

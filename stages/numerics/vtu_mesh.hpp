@@ -12,8 +12,8 @@ namespace polyvem {
 /// and hexahedra have their own cell types; polyhedra have the layout that every version of VTK reads.
 class VtuMesh {
 public:
-    /// `polygons` are boundary faces that follow the cells as 2D cells.
-    explicit VtuMesh(const Topology& topology, Array<BoundaryFaceId> polygons = {});
+    /// `polygons` are boundary faces that follow the cells as 2D cells, and the `inner` faces follow these.
+    explicit VtuMesh(const Topology& topology, Array<BoundaryFaceId> polygons = {}, std::span<const FaceId> inner = {});
     VtuMesh(const VtuMesh&) = delete;
     VtuMesh& operator=(const VtuMesh&) = delete;
 
@@ -57,7 +57,7 @@ private:
     const Topology& topology_;
     UserOrder<VertexId> vertices_;
     UserOrder<CellId> cells_;
-    Array<BoundaryFaceId> polygons_;
+    Array<FaceId> polygons_;
     VtuWriter writer_;
 
     Array<std::uint8_t> types_;

@@ -71,6 +71,20 @@ private:
     std::vector<Set> sets_{{0, 0, 0, SIZE_MAX}};
 };
 
+/// Each with its faces on the boundary and inside, in no order.
+std::vector<Label<FaceId>> labels_on_faces(const Topology& topology, const Labels& labels) {
+    std::vector<Label<FaceId>> all = labels.interfaces;
+    all.resize(labels.boundaries.size());
+    for (std::size_t index = 0; index < all.size(); ++index) {
+        all[index].name = labels.boundaries[index].name;
+        all[index].number = labels.boundaries[index].number;
+        for (const BoundaryFaceId face : labels.boundaries[index].members) {
+            all[index].members.push_back(topology.boundary_to_face[face]);
+        }
+    }
+    return all;
+}
+
 } // namespace
 
 void VtuMesh::add_labels(const Labels& labels, std::string_view name) {
@@ -78,8 +92,9 @@ void VtuMesh::add_labels(const Labels& labels, std::string_view name) {
     LabelSets sets;
     sets.add(labels.regions, 3, [&](CellId cell) -> std::int32_t& { return label_set_[cells_.position[cell]]; });
     if (on_any_rank(!polygons_.empty())) {
-        Column<BoundaryFaceId, std::int32_t> set_of_face(topology_.boundary_faces().size(), 0);
-        sets.add(labels.boundaries, 2, [&](BoundaryFaceId face) -> std::int32_t& { return set_of_face[face]; });
+        Column<FaceId, std::int32_t> set_of_face(topology_.faces().size(), 0);
+        sets.add(labels_on_faces(topology_, labels), 2,
+                 [&](FaceId face) -> std::int32_t& { return set_of_face[face]; });
         for_each_index(polygons_.size(),
                        [&](std::size_t i) { label_set_[cells_.size() + i] = set_of_face[polygons_[i]]; });
     }

@@ -5,6 +5,7 @@
 #include "stages/components/diagnostics.hpp"
 #include "stages/components/problem.hpp"
 #include "stages/components/solution.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/components/system.hpp"
 #include "stages/components/topology.hpp"
 #include "stages/numerics/monomials.hpp"
@@ -22,9 +23,23 @@ void check_regions(Inspection& check, const Regions& /*regions*/, const Topology
     check.field("material").count(topology.cells().size()).below(given.problem.materials.size());
 }
 
-void check_boundary(Inspection& check, const Boundary& /*boundary*/, const Topology& topology,
+void check_surfaces(Inspection& check, const spaces::Surfaces& surfaces, const Topology& topology,
                     const ProblemWithoutSource& given) {
-    const std::size_t faces = topology.boundary_faces().size();
+    const auto is_a_side = [&](const spaces::FaceSide& side) {
+        return side.face.index() < topology.faces().size() && side.cell != CellId::none() &&
+               (side.cell == topology.owner[side.face] || side.cell == topology.neighbour[side.face]);
+    };
+    check.require(std::ranges::is_sorted(surfaces.sides) && std::ranges::all_of(surfaces.sides, is_a_side),
+                  "sides must rise, and each must be a face with one of its cells");
+    check.field("entry").count(surfaces.sides.size()).below(given.problem.conditions.size());
+    check.field("faces_of_entry").or_empty(surfaces.sides.empty()).count(given.problem.conditions.size());
+}
+
+void check_boundary(Inspection& check, const Boundary& boundary, const Topology& topology,
+                    const ProblemWithoutSource& given, const spaces::Surfaces* surfaces) {
+    check.require(surfaces == nullptr || std::ranges::equal(boundary.inner_sides, surfaces->sides),
+                  "inner_sides must be the sides of 'surfaces'");
+    const std::size_t faces = spaces::side_ids(topology, boundary.inner_sides).size();
     check.field("condition").count(faces).below(given.problem.conditions.size());
     check.field("material").count(faces).below(given.problem.materials.size());
     check.field("area").count(faces).not_negative();
@@ -144,6 +159,7 @@ void check_energy(Inspection& check, const StabilizationEnergy& /*energy*/, cons
 } // namespace
 
 POLYVEM_RULES(check_regions);
+POLYVEM_RULES(check_surfaces);
 POLYVEM_RULES(check_boundary);
 POLYVEM_RULES(check_coefficients);
 POLYVEM_RULES(check_load);

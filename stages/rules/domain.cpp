@@ -86,6 +86,9 @@ void check_topology(Inspection& check, const Topology& topology) {
 
 void check_labels(Inspection& check, const Labels& labels, const Topology& topology) {
     check_members(check, labels.boundaries, topology.boundary_faces().size());
+    check.require(labels.interfaces.empty() || labels.interfaces.size() == labels.boundaries.size(),
+                  "interfaces must be empty, or lie beside boundaries");
+    check_members(check, labels.interfaces, topology.faces().size());
     check_members(check, labels.regions, topology.cells().size());
 }
 

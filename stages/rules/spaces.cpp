@@ -6,6 +6,7 @@
 #include "stages/components/problem.hpp"
 #include "stages/components/projections.hpp"
 #include "stages/components/projectors.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/numerics/higher_order/matrix.hpp"
 #include "stages/numerics/higher_order/monomial_set.hpp"
 #include "stages/numerics/higher_order/unknowns.hpp"
@@ -31,7 +32,7 @@ bool begins_with_vertices(std::span<const DofId> unknowns, std::span<const Verte
                       [](VertexId vertex, DofId dof) { return vertex.value == dof.value; });
 }
 
-void check_dofs(Inspection& check, const Dofs& dofs, const Topology& topology) {
+void check_dofs(Inspection& check, const Dofs& dofs, const Topology& topology, const spaces::Surfaces* surfaces) {
     static constexpr const char* out_of_order = "does not begin with the unknowns of the vertices, in their order";
     check.require(dofs.size() >= topology.vertices().size(),
                   fmt::format("dof_to_cells has {} rows; it needs one for each unknown, and the vertices alone have {}",
@@ -43,13 +44,14 @@ void check_dofs(Inspection& check, const Dofs& dofs, const Topology& topology) {
     check.field("cell_to_dofs").count(topology.cells().size()).below(dofs.size()).each(dofs.cells(), [&](CellId cell) {
         return begins_with_vertices(dofs.cell_to_dofs[cell], topology.cell_to_vertices[cell]) ? "" : out_of_order;
     });
-    check.field("boundary_to_dofs")
-        .count(topology.boundary_faces().size())
-        .below(dofs.size())
-        .each(topology.boundary_faces(), [&](BoundaryFaceId face) {
-            const std::span<const VertexId> vertices = topology.face_to_vertices[topology.boundary_to_face[face]];
-            return begins_with_vertices(dofs.boundary_to_dofs[face], vertices) ? "" : out_of_order;
-        });
+    check.require(surfaces == nullptr || std::ranges::equal(dofs.inner_sides, surfaces->sides),
+                  "inner_sides must be the sides of 'surfaces'");
+    const IdRange<BoundaryFaceId> sides = spaces::side_ids(topology, dofs.inner_sides);
+    check.field("boundary_to_dofs").count(sides.size()).below(dofs.size()).each(sides, [&](BoundaryFaceId face) {
+        const std::span<const VertexId> vertices =
+            topology.face_to_vertices[spaces::side_at(topology, dofs.inner_sides, face).face];
+        return begins_with_vertices(dofs.boundary_to_dofs[face], vertices) ? "" : out_of_order;
+    });
     check.field("constant").or_empty().count(dofs.size());
     std::atomic<std::size_t> coloured = 0;
     dofs.colouring.for_each_block([&](IdRange<CellId> block) { coloured += block.size(); });

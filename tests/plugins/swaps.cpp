@@ -84,6 +84,20 @@ struct LoadSolver : CellSolver {
     }
 };
 
+/// Holds u at 0 on the Dirichlet faces of the boundary.
+struct OuterDirichlet {
+    void operator()(const Problem& problem, const Topology& topology, const Boundary& boundary, const Dofs& dofs,
+                    Dirichlet& dirichlet) const {
+        dirichlet = {DofMask(dofs.size(), 0), DofVector(dofs.size(), 0.0)};
+        for (const BoundaryFaceId face : topology.boundary_faces()) {
+            for (const DofId dof : dofs.boundary_to_dofs[face]) {
+                dirichlet.fixed[dof] |=
+                    problem.conditions[boundary.condition[face]].type == BoundaryType::dirichlet ? 1 : 0;
+            }
+        }
+    }
+};
+
 struct ZeroLoad {
     void operator()(const Dofs& dofs, Load& load) const { load.values = DofVector(dofs.size(), 0.0); }
 };
@@ -98,6 +112,7 @@ POLYVEM_STAGE("assembly", "doubled", DoubledAssembly, "");
 POLYVEM_STAGE("assembly", "bare", BareAssembly, "");
 POLYVEM_STAGE("cell_matrices", "altered", AlteredCells, "");
 POLYVEM_STAGE("solve", "by_cells", CellSolver, "");
+POLYVEM_STAGE("dirichlet", "outer", OuterDirichlet, "");
 POLYVEM_STAGE("load", "nothing", ZeroLoad, "");
 POLYVEM_STAGE("solve", "by_load", LoadSolver, "");
 POLYVEM_STAGE("solve", "idle", IdleSolver, "");

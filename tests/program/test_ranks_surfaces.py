@@ -1,8 +1,9 @@
 """Points, walls and surfaces inside the mesh on ranks."""
 
+from grids import Grid
 from hard import warnings_of
 from harness import main
-from surfaces import ENDS, SurfacesTest
+from surfaces import ENDS, SurfacesTest, middle
 
 
 class SurfacesOnRanks(SurfacesTest):
@@ -14,6 +15,18 @@ class SurfacesOnRanks(SurfacesTest):
     def test_a_missed_source_is_found(self):
         run, = self.runs({"cells": 64}, 1, {"source": "hypot(x - 0.4, y - 0.5, z - 0.6) < 0.001", "boundary": ENDS})
         self.assertIn("point_sources", warnings_of(run)[0])
+
+    def test_a_surface_within_ranks_and_between_them(self):
+        # So few cells are dealt out in their order, and the first rank's end at the surface.
+        for self.ranks, grid in [(2, Grid(2)), (3, Grid(4).shaken(4))]:
+            mesh = self.with_labels(grid, mid=middle)
+            self.check_surface(mesh)
+        self.ranks = 2
+        self.check_derived_surface(self.with_labels(Grid(2), mid=middle))
+        self.assertEqual(self.results["runs"][0]["fluxes"][0]["faces"], 4)
+
+    def test_a_baffle(self):
+        self.check_whole_baffle(self.with_baffle(Grid(4), middle))
 
 
 if __name__ == "__main__":

@@ -118,6 +118,7 @@ Node describe_repairs(const Repairs& repairs) {
                       {"hanging_vertices", repairs.hanging_vertices},
                       {"subdivided_faces", repairs.subdivided_faces},
                       {"warped_faces", repairs.warped_faces},
+                      {"parted_vertices", repairs.parted_vertices},
                       {"renumbered", repairs.renumbered}});
 }
 
@@ -148,9 +149,16 @@ Node describe_quality(const Topology& topology, const Quality& quality) {
                       {"repairs", describe_repairs(topology.repairs)}});
 }
 
-Node describe_labels(const Labels& labels) {
-    return Node::map({{"boundaries", describe_label_list(labels.boundaries, "faces")},
-                      {"regions", describe_label_list(labels.regions, "cells")}});
+Node describe_labels(const Topology& topology, const Labels& labels) {
+    Node boundaries = describe_label_list(labels.boundaries, "faces");
+    for (std::size_t index = 0; index < labels.interfaces.size(); ++index) {
+        std::size_t sides = 0; // Unlike faces, no two ranks have the same.
+        for (const FaceId face : labels.interfaces[index].members) {
+            sides += topology.neighbour[face] == CellId::none() ? 1 : 2;
+        }
+        boundaries.children()[index].at("inner_faces") = over_ranks(sides) / 2;
+    }
+    return Node::map({{"boundaries", boundaries}, {"regions", describe_label_list(labels.regions, "cells")}});
 }
 
 } // namespace polyvem::quality_stage

@@ -8,6 +8,6 @@ namespace polyvem::quality_stage {
 /// From the columns of `quality`.
 Node describe_quality(const Topology& topology, const Quality& quality);
 
-Node describe_labels(const Labels& labels);
+Node describe_labels(const Topology& topology, const Labels& labels);
 
 } // namespace polyvem::quality_stage

@@ -109,7 +109,7 @@ struct ReferenceQuality {
             }
         });
         quality.figures = describe_quality(topology, quality);
-        quality.labels = describe_labels(labels);
+        quality.labels = describe_labels(topology, labels);
     }
 };
 

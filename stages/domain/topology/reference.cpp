@@ -15,7 +15,7 @@ void connect_whole(const Mesh& mesh, Topology& topology, Labels& labels) {
         return;
     }
     const MatchedMesh repaired = repair(mesh, topology.repairs);
-    connect(repaired.mesh, repaired.twins, topology, labels);
+    connect(repaired.mesh, repaired.twins, topology, labels, &mesh);
     report_repairs(mesh.source, topology.repairs);
 }
 

@@ -144,6 +144,7 @@ void read_foam_patches(const InputFile& input, const FaceList& faces, MeshBuilde
         Label<FacetId>& label = builder.boundaries.named(patch.name);
         for (std::size_t face = first; face < first + count; ++face) {
             label.members.push_back(builder.add_facet(faces[face]));
+            builder.add_wall(label.members.back());
         }
         if (count > 0 && (patch.type.starts_with("cyclic") || patch.type.starts_with("processor"))) {
             coupled.push_back(patch.name);

@@ -2,6 +2,7 @@
 
 #include "framework/parallel/loops.hpp"
 #include "framework/support/log.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/numerics/face_quadrature.hpp"
 
 #include <fmt/core.h>
@@ -110,7 +111,9 @@ FaceFormula ConditionFormulas::from_behind(const Formula& formula, BoundaryFaceI
 FaceFormula ConditionFormulas::value(BoundaryFaceId face) {
     const BoundaryCondition& condition = conditions_[boundary_.condition[face]];
     const bool is_flux = condition.type != BoundaryType::dirichlet;
-    FaceFormula result = from_behind(condition.values[boundary_.material[face]], face);
+    const std::vector<Formula>& values = is_inside(face) ? condition.side_values : condition.values;
+    POLYVEM_ASSERT(!values.empty());
+    FaceFormula result = from_behind(values[boundary_.material[face]], face);
     if (!is_derived(condition)) {
         result.has_branches_ = result.has_branches_ && is_flux;
         result.overruled_ = &overruled_[face];
@@ -120,14 +123,15 @@ FaceFormula ConditionFormulas::value(BoundaryFaceId face) {
     if (result.has_branches_) {
         // A derived Robin value holds alpha, which has to take the same branch there as it does alone.
         result.look_ahead_ = condition.alpha.has_branches() ? 0 : share_of_the_way;
-        const CellId cell = topology_.owner[topology_.boundary_to_face[face]];
+        const CellId cell = spaces::side_at(topology_, boundary_.inner_sides, face).cell;
         result.inner_point_ = point_behind(topology_, cell, boundary_.centroid[face], result.normal_);
     }
     return result;
 }
 
 FaceFormula ConditionFormulas::alpha(BoundaryFaceId face) {
-    FaceFormula result = from_behind(conditions_[boundary_.condition[face]].alpha, face);
+    const BoundaryCondition& condition = conditions_[boundary_.condition[face]];
+    FaceFormula result = from_behind(is_inside(face) ? condition.side_alpha : condition.alpha, face);
     result.overruled_ = &overruled_[face];
     return result;
 }

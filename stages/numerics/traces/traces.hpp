@@ -51,6 +51,7 @@ public:
     void report() const;
 
 private:
+    bool is_inside(BoundaryFaceId face) const { return face.index() >= topology_.boundary_faces().size(); }
     FaceFormula from_behind(const Formula& formula, BoundaryFaceId face) const;
 
     const std::vector<BoundaryCondition>& conditions_;

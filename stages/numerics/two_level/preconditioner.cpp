@@ -1,5 +1,6 @@
 #include "stages/numerics/two_level/preconditioner.hpp"
 
+#include "stages/components/surfaces.hpp"
 #include "stages/numerics/higher_order/higher_order_cell.hpp"
 #include "stages/numerics/linear/pattern.hpp"
 #include "stages/numerics/transposition.hpp"
@@ -9,13 +10,11 @@ namespace {
 
 /// Adds the blocks of a cell's Robin faces to its matrix.
 void add_robin_blocks(const Unknowns& unknowns, const RobinBlocks& robin, CellId cell, MatrixRef matrix) {
-    const Column<BoundaryFaceId, FaceId>& boundary = unknowns.topology.boundary_to_face;
     for (const FaceId face : unknowns.topology.cell_to_faces[cell]) {
-        const FaceId* found = std::lower_bound(boundary.begin(), boundary.end(), face);
-        if (found == boundary.end() || *found != face) {
+        const BoundaryFaceId id = spaces::id_of_side(unknowns.topology, unknowns.dofs.inner_sides, {face, cell});
+        if (id == BoundaryFaceId::none()) {
             continue;
         }
-        const BoundaryFaceId id(found - boundary.begin());
         const std::span<const DofId> dofs = unknowns.dofs.boundary_to_dofs[id];
         const std::span<const double> block = robin.block[id];
         for (std::size_t entry = 0; entry < block.size(); ++entry) {

@@ -11,12 +11,13 @@ struct MeshExport {
     POLYVEM_OPAQUE_COMPONENT("mesh_export")
 };
 
-Array<BoundaryFaceId> labelled_faces(const Topology& topology, const Labels& labels) {
-    Column<BoundaryFaceId, bool> is_labelled(topology.boundary_faces().size(), false);
-    for (const Label<BoundaryFaceId>& label : labels.boundaries) {
+template <class EntityId>
+Array<EntityId> labelled_faces(IdRange<EntityId> faces, const std::vector<Label<EntityId>>& labels) {
+    Column<EntityId, bool> is_labelled(faces.size(), false);
+    for (const Label<EntityId>& label : labels) {
         for_each_index(label.members.size(), [&](std::size_t member) { is_labelled[label.members[member]] = true; });
     }
-    return select(topology.boundary_faces(), [&](BoundaryFaceId face) { return is_labelled[face]; });
+    return select(faces, [&](EntityId face) { return is_labelled[face]; });
 }
 
 struct VtuExport {
@@ -38,9 +39,10 @@ struct VtuExport {
     }
 
     void operator()(const Topology& topology, const Labels& labels, const Mesh* given, MeshExport& /*done*/) const {
-        VtuMesh mesh(topology, labelled_faces(topology, labels));
+        VtuMesh mesh(topology, labelled_faces(topology.boundary_faces(), labels.boundaries),
+                     labelled_faces(topology.faces(), labels.interfaces));
         mesh.add_labels(labels, "label");
-        if (on_any_rank(given != nullptr && !given->weld)) {
+        if (on_any_rank(given != nullptr && (!given->weld || !given->walls.empty()))) {
             mesh.keep_cracks();
         }
         mesh.write(file.path);

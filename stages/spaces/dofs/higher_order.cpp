@@ -1,5 +1,6 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/numerics/higher_order/local_basis.hpp"
 #include "stages/numerics/higher_order/unknowns.hpp"
 #include "stages/numerics/quadrature_rules.hpp"
@@ -95,17 +96,20 @@ struct HigherOrderDofs {
     static constexpr OnlyFor only_for = higher_orders;
 
     void operator()(const Topology& topology, const Edges& edges, const FaceBases& faces, const CellBases& cells,
-                    DofLayout& layout, Dofs& dofs) const {
+                    const spaces::Surfaces* surfaces, DofLayout& layout, Dofs& dofs) const {
         layout = lay_out(topology, edges, cells.degree);
         dofs.cell_to_dofs = list_by_cell(topology, edges, layout);
 
         const Unknowns unknowns{topology, edges, layout, dofs};
-        const Rows rows(topology.boundary_faces(),
-                        [&](BoundaryFaceId face) { return unknowns.count_on(topology.boundary_to_face[face]); });
+        if (surfaces != nullptr) {
+            dofs.inner_sides = Array<spaces::FaceSide>::copy_of(surfaces->sides);
+        }
+        const auto face_of = [&](BoundaryFaceId id) { return spaces::side_at(topology, dofs.inner_sides, id).face; };
+        const Rows rows(spaces::side_ids(topology, dofs.inner_sides),
+                        [&](BoundaryFaceId face) { return unknowns.count_on(face_of(face)); });
         dofs.boundary_to_dofs = Ragged<BoundaryFaceId, DofId>(rows);
-        for_each(topology.boundary_faces(), [&](BoundaryFaceId face) {
-            unknowns.of_face(topology.boundary_to_face[face], dofs.boundary_to_dofs[face]);
-        });
+        for_each(rows.ids(),
+                 [&](BoundaryFaceId face) { unknowns.of_face(face_of(face), dofs.boundary_to_dofs[face]); });
 
         dofs.constant = unknowns_of_one(layout, faces, cells);
         dofs.dof_to_cells = transpose(dofs.cell_to_dofs, layout.start.back());

@@ -5,6 +5,7 @@
 #include "stages/components/orders.hpp"
 #include "stages/components/projections.hpp"
 #include "stages/components/projectors.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/local_basis.hpp"
 #include "stages/numerics/higher_order/unknowns.hpp"
@@ -20,8 +21,11 @@ struct HigherOrderFaceProjection {
     void operator()(const Unknowns& unknowns, const FaceGeometry& geometry, const FaceBases& bases,
                     FaceProjections& faces, BoundaryProjector& boundary) const {
         const Topology& topology = unknowns.topology;
+        const std::span<const spaces::FaceSide> inner_sides = unknowns.dofs.inner_sides;
         faces.l2 = Ragged<FaceId, double>(Rows(topology.faces(), [&](FaceId face) {
-            const int degree = topology.neighbour[face] == CellId::none() ? bases.degree : bases.degree - 1;
+            const bool is_whole = topology.neighbour[face] == CellId::none() ||
+                                  std::ranges::binary_search(inner_sides, face, {}, &spaces::FaceSide::face);
+            const int degree = is_whole ? bases.degree : bases.degree - 1;
             return polynomial_count(2, degree) * padded(unknowns.count_on(face));
         }));
         const auto make = [&] { return Projector(unknowns, bases); };
@@ -37,8 +41,8 @@ struct HigherOrderFaceProjection {
         });
 
         boundary.integral = Ragged<BoundaryFaceId, double>(unknowns.dofs.boundary_to_dofs.rows);
-        for_each(topology.boundary_faces(), [&](BoundaryFaceId id) {
-            const FaceId face = topology.boundary_to_face[id];
+        for_each(boundary.integral.ids(), [&](BoundaryFaceId id) {
+            const FaceId face = spaces::side_at(topology, inner_sides, id).face;
             const std::span<double> integrals = boundary.integral[id];
             for (std::size_t i = 0; i < integrals.size(); ++i) {
                 integrals[i] = geometry.area[face] * faces.l2[face][i];

@@ -3,6 +3,7 @@
 #include "stages/components/geometry.hpp"
 #include "stages/components/orders.hpp"
 #include "stages/components/projectors.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/components/topology.hpp"
 
 #include <Eigen/LU>
@@ -82,8 +83,9 @@ struct ReferenceFaceProjection {
 
         boundary.integral = Ragged<BoundaryFaceId, double>(dofs.boundary_to_dofs.rows);
         boundary.gradient = RaggedVectors<BoundaryFaceId>(dofs.boundary_to_dofs.rows);
-        for_each(topology.boundary_faces(), [&](BoundaryFaceId face) {
-            const PolygonProjector projector(topology, geometry, topology.boundary_to_face[face]);
+        for_each(boundary.integral.ids(), [&](BoundaryFaceId face) {
+            const PolygonProjector projector(topology, geometry,
+                                             spaces::side_at(topology, dofs.inner_sides, face).face);
             for (std::size_t i = 0; i < boundary.integral[face].size(); ++i) {
                 boundary.integral[face][i] = projector.integral(i);
                 boundary.gradient.set(face, i, projector.gradient(i));

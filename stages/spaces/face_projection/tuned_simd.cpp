@@ -3,6 +3,7 @@
 #include "stages/components/geometry.hpp"
 #include "stages/components/orders.hpp"
 #include "stages/components/projectors.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/components/topology.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -93,8 +94,8 @@ struct TunedFaceProjection {
 
         boundary.integral = Ragged<BoundaryFaceId, double>(dofs.boundary_to_dofs.rows);
         boundary.gradient = RaggedVectors<BoundaryFaceId>(dofs.boundary_to_dofs.rows);
-        for_each(topology.boundary_faces(), [&](BoundaryFaceId id) {
-            const FaceId face = topology.boundary_to_face[id];
+        for_each(boundary.integral.ids(), [&](BoundaryFaceId id) {
+            const FaceId face = spaces::side_at(topology, dofs.inner_sides, id).face;
             const std::span<const VertexId> vertices = topology.face_to_vertices[face];
             const std::size_t m = vertices.size();
             const double scale = geometry.area[face] > 0 ? 0.5 / geometry.area[face] : 0;

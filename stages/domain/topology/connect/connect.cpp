@@ -4,6 +4,7 @@
 #include "stages/domain/topology/connect/facets.hpp"
 #include "stages/domain/topology/connect/slots.hpp"
 #include "stages/domain/topology/repair/warped_faces.hpp"
+#include "stages/domain/topology/walls/walls.hpp"
 #include "stages/numerics/spaces/disjoint_sets.hpp"
 
 #include <cstring>
@@ -155,12 +156,20 @@ void find_boundary_and_labels(const Mesh& mesh, const Twins& twins, Topology& to
         topology.boundary_to_face[id] = topology.cell_to_faces.values[boundary[id.index()].index()];
     });
 
-    const Column<FacetId, std::uint32_t> located = locate_facets(mesh, boundary);
+    const Column<FacetId, SideId> located = locate_facets(mesh, twins);
     labels.boundaries = carry_labels<BoundaryFaceId>(mesh.boundary_labels, [&](FacetId facet, auto& members) {
-        if (located[facet] != no_side) {
-            members.emplace_back(located[facet]);
+        if (const SideId side = located[facet]; side != SideId::none() && twins[side] == SideId::none()) {
+            members.emplace_back(std::ranges::lower_bound(boundary, side) - boundary.begin());
         }
     });
+    labels.interfaces = carry_labels<FaceId>(mesh.boundary_labels, [&](FacetId facet, auto& members) {
+        if (const SideId side = located[facet]; side != SideId::none() && twins[side] != SideId::none()) {
+            members.push_back(topology.cell_to_faces.values[side.index()]);
+        }
+    });
+    if (std::ranges::all_of(labels.interfaces, [](const Label<FaceId>& label) { return label.members.empty(); })) {
+        labels.interfaces.clear();
+    }
     labels.regions = carry_labels<CellId>(
         mesh.region_labels, [](ElementId element, auto& members) { members.emplace_back(element.value); });
 }
@@ -175,18 +184,25 @@ void connect_flat(const Mesh& mesh, const Twins& twins, Topology& topology, Labe
     find_boundary_and_labels(mesh, twins, topology, labels);
 }
 
+/// Walls are parted last, so that nothing closes them again, and both sides of a warped one have the same triangles.
+void connect_parted(const Mesh& mesh, const Twins& twins, const Mesh& given, Topology& topology, Labels& labels) {
+    const std::optional<MatchedMesh> parted = part_at_walls(mesh, twins, given, topology.repairs);
+    connect_flat(parted ? parted->mesh : mesh, parted ? parted->twins : twins, topology, labels);
+}
+
 } // namespace
 
-void connect(const Mesh& mesh, const Twins& twins, Topology& topology, Labels& labels) {
+void connect(const Mesh& mesh, const Twins& twins, Topology& topology, Labels& labels, const Mesh* given) {
+    const Mesh& numbered = given != nullptr ? *given : mesh;
     const WarpedFaces warped = find_warped_faces(mesh, twins);
     if (warped.count == 0) {
-        connect_flat(mesh, twins, topology, labels);
+        connect_parted(mesh, twins, numbered, topology, labels);
         return;
     }
     topology.repairs.warped_faces = warped.count;
     topology.warp = largest_warp_by_cell(mesh, warped);
     const MatchedMesh flat = split_warped_faces(mesh, twins, warped);
-    connect_flat(flat.mesh, flat.twins, topology, labels);
+    connect_parted(flat.mesh, flat.twins, numbered, topology, labels);
 }
 
 } // namespace polyvem::topology_stage

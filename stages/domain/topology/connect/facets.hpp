@@ -4,10 +4,9 @@
 
 namespace polyvem::topology_stage {
 
-/// For each facet, the position in `sides` of one with the same points; `no_side` if there is none.
-Column<FacetId, std::uint32_t> locate_facets(const Mesh& mesh, std::span<const SideId> sides);
-
-inline constexpr std::uint32_t no_side = SideId::none().value;
+/// For each facet, a side with the same points, or none. Of two such sides, the one that goes round in the same
+/// direction.
+Column<FacetId, SideId> locate_facets(const Mesh& mesh, const Twins& twins);
 
 /// Warns of facets that are no face of any cell, since their labels are lost.
 void warn_of_stray_facets(const Mesh& mesh, const Twins& twins);

@@ -2,6 +2,7 @@
 
 #include "framework/trial/conventions.hpp"
 #include "stages/components/dofs.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/components/topology.hpp"
 
 #include <fmt/core.h>
@@ -12,6 +13,9 @@ namespace {
 std::optional<std::size_t> count_mesh_entities(const World& world, std::string_view entity) {
     if (const auto* dofs = world.find<Dofs>(); dofs != nullptr && entity == DofKind::name) {
         return dofs->size();
+    }
+    if (const auto* dofs = world.find<Dofs>(); dofs != nullptr && entity == BoundaryFaceKind::name) {
+        return dofs->boundary_to_dofs.size();
     }
     if (const auto* topology = world.find<Topology>()) {
         for (const auto& [name, count] : {std::pair(CellKind::name, topology->cells().size()),
@@ -31,6 +35,7 @@ std::string name_mesh_entity(const World& world, std::string_view entity, std::s
     if (topology == nullptr || index >= count_mesh_entities(world, entity).value_or(index + 1)) {
         return "";
     }
+    const auto* dofs = world.find<Dofs>();
     const auto cell = [&](CellId id) { return fmt::format("cell {}", topology->cell_number[id]); };
     const auto face = [&](FaceId id) {
         std::string name = fmt::format("the face of {} with vertices", cell(topology->owner[id]));
@@ -46,13 +51,15 @@ std::string name_mesh_entity(const World& world, std::string_view entity, std::s
         return face(FaceId(index));
     }
     if (entity == BoundaryFaceKind::name) {
-        return face(topology->boundary_to_face[BoundaryFaceId(index)]);
+        return face(spaces::side_at(*topology,
+                                    dofs != nullptr ? dofs->inner_sides : std::span<const spaces::FaceSide>(),
+                                    BoundaryFaceId(index))
+                        .face);
     }
     const bool is_vertex = entity == VertexKind::name || (entity == DofKind::name && index < topology->position.size());
     if (is_vertex) {
         return fmt::format("vertex {}", topology->vertex_number[VertexId(index)]);
     }
-    const auto* dofs = world.find<Dofs>();
     return entity == DofKind::name && dofs != nullptr
                ? fmt::format("unknown {} of {}", index, cell(dofs->dof_to_cells[DofId(index)].front()))
                : "";

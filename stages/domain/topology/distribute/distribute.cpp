@@ -91,6 +91,7 @@ void carry_subset(Carrier carry, Subset& subset) {
     part.outward.rows = part.cell_to_faces.rows;
     carry_label_list(carry, subset.labels.boundaries);
     carry_label_list(carry, subset.labels.regions);
+    carry_label_list(carry, subset.labels.interfaces);
 }
 
 } // namespace

@@ -108,10 +108,11 @@ Subset subset_of(const Topology& whole, const Labels& labels, std::span<const Ce
     part.repairs = whole.repairs;
     part.warp = kept_cells.pick(whole.warp);
     hand_over_faces(part);
-    return {std::move(part),
-            {kept_boundary.pick(labels.boundaries), kept_cells.pick(labels.regions)},
-            std::move(kept_vertices.old_ids),
-            std::move(kept_faces.old_ids)};
+    return {
+        std::move(part),
+        {kept_boundary.pick(labels.boundaries), kept_cells.pick(labels.regions), kept_faces.pick(labels.interfaces)},
+        std::move(kept_vertices.old_ids),
+        std::move(kept_faces.old_ids)};
 }
 
 } // namespace polyvem::topology_stage

@@ -2,6 +2,7 @@
 
 #include "stages/domain/topology/distribute/point_facts.hpp"
 #include "stages/domain/topology/matching.hpp"
+#include "stages/domain/topology/walls/walls.hpp"
 #include "stages/numerics/polygon.hpp"
 
 namespace polyvem::topology_stage {
@@ -42,6 +43,12 @@ Array<Patch> measure_unmatched_sides(const Mesh& mesh, const Twins& twins) {
                           .warp = distance_from_flat(polygon)};
         }
     });
+    if (!mesh.walls.empty()) {
+        const Array<SideId> joinable = joinable_sides(mesh, twins);
+        for (Patch& patch : patches) { // One on a wall faces no other.
+            patch.normal = std::ranges::binary_search(joinable, patch.side) ? patch.normal : Vec3{};
+        }
+    }
     return patches;
 }
 

@@ -1,7 +1,6 @@
 #include "stages/domain/topology/repair/pieces.hpp"
 
 #include "stages/domain/topology/connect/facets.hpp"
-#include "stages/domain/topology/matching.hpp"
 
 namespace polyvem::topology_stage {
 namespace {
@@ -60,21 +59,26 @@ void replace_sides(Mesh& mesh, Pieces<SideId> sides) {
 
 void replace_facets(Mesh& mesh, Pieces<FacetId> facets) {
     mesh.facet_to_points = std::move(facets.points);
-    mesh.boundary_labels = carry_labels<FacetId>(mesh.boundary_labels, [&](FacetId facet, auto& members) {
+    const auto add_pieces = [&](FacetId facet, auto& members) {
         for (const FacetId piece : IdRange<FacetId>(facets.old_to_new.first(facet), facets.old_to_new.last(facet))) {
             members.push_back(piece);
         }
-    });
+    };
+    mesh.boundary_labels = carry_labels<FacetId>(mesh.boundary_labels, add_pieces);
+    std::vector<FacetId> walls;
+    for (const FacetId wall : mesh.walls) {
+        add_pieces(wall, walls);
+    }
+    mesh.walls = Array<FacetId>::copy_of(walls);
 }
 
 void replace_sides_and_facets(Mesh& mesh, const Twins& twins, Pieces<SideId> sides) {
-    const Array<SideId> boundary = unmatched_sides(twins);
-    const Column<FacetId, std::uint32_t> located = locate_facets(mesh, boundary);
+    const Column<FacetId, SideId> located = locate_facets(mesh, twins);
     const auto cut_alike = [&](FacetId facet, LoopList& list, std::vector<PointId>& /*scratch*/) {
-        if (located[facet] == no_side) {
+        const SideId side = located[facet];
+        if (side == SideId::none()) {
             return;
         }
-        const SideId side = boundary[located[facet]];
         for (const SideId piece : IdRange<SideId>(sides.old_to_new.first(side), sides.old_to_new.last(side))) {
             list.add(sides.points[piece]);
         }
@@ -95,6 +99,7 @@ Mesh copy_of(const Mesh& mesh) {
     copy.element_number = copy_column(mesh.element_number);
     copy.facet_to_points = {mesh.facet_to_points.rows, Array<PointId>::copy_of(mesh.facet_to_points.values)};
     copy.boundary_labels = mesh.boundary_labels;
+    copy.walls = Array<FacetId>::copy_of(mesh.walls);
     copy.region_labels = mesh.region_labels;
     copy.weld = mesh.weld;
     copy.conforming = mesh.conforming;

@@ -44,7 +44,7 @@ Pieces<PolygonId> cut_polygons(IdRange<PolygonId> polygons,
 void replace_sides(Mesh& mesh, Pieces<SideId> sides);
 void replace_facets(Mesh& mesh, Pieces<FacetId> facets);
 
-/// Also cuts each facet as its side is cut, so that labels follow. Facets that are not on the boundary are dropped.
+/// Also cuts each facet as its side is cut, so that labels follow. Facets that are on no side are dropped.
 void replace_sides_and_facets(Mesh& mesh, const Twins& twins, Pieces<SideId> sides);
 
 Mesh copy_of(const Mesh& mesh);

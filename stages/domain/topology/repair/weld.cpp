@@ -1,6 +1,6 @@
 #include "stages/domain/topology/repair/weld.hpp"
 
-#include "stages/domain/topology/matching.hpp"
+#include "stages/domain/topology/walls/walls.hpp"
 #include "stages/numerics/spaces/disjoint_sets.hpp"
 
 #include <bitset>
@@ -10,10 +10,14 @@ namespace {
 
 /// A copy of a point leaves faces unmatched, or is at the other end of an empty edge, or only carries a label.
 PointFlags possible_copies(const Mesh& mesh, const Twins& twins, const PointSizes& sizes) {
-    PointFlags flags = points_of(mesh, unmatched_sides(twins));
+    PointFlags flags = points_of(mesh, joinable_sides(mesh, twins));
     for_each(flags.ids(), [&](PointId point) { flags[point] = flags[point] || sizes.has_empty_edge(point); });
-    const Array<PointId>& labelled = mesh.facet_to_points.values;
-    for_each_index(labelled.size(), [&](std::size_t i) { raise_flag(flags, labelled[i]); });
+    for_each(mesh.facet_to_points.ids(), [&](FacetId facet) {
+        for (const PointId point :
+             std::ranges::binary_search(mesh.walls, facet) ? Loop() : mesh.facet_to_points[facet]) {
+            raise_flag(flags, point);
+        }
+    });
     return flags;
 }
 

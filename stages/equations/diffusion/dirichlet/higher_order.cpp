@@ -1,5 +1,6 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/components/system.hpp"
 #include "stages/equations/diffusion/dirichlet/point_values.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
@@ -50,12 +51,14 @@ struct HigherOrderDirichlet : QuadratureByOrder<0> {
         traces::ConditionFormulas formulas(problem.conditions, unknowns.topology, boundary);
         const auto make = [&] { return FaceInterpolator{{unknowns.topology, bases, degree}}; };
         for_each_with(boundary.ids(), make, [&](FaceInterpolator& interpolate, BoundaryFaceId id) {
-            if (problem.conditions[boundary.condition[id]].type == BoundaryType::dirichlet) {
-                const FaceId face = unknowns.topology.boundary_to_face[id];
+            const auto [face, cell] = spaces::side_at(unknowns.topology, boundary.inner_sides, id);
+            if (problem.conditions[boundary.condition[id]].type == BoundaryType::dirichlet &&
+                cell == unknowns.topology.owner[face]) {
                 interpolate(formulas.value(id), bases, face,
                             {&dirichlet.values[layout.dof(face, 0)], layout.per_entity[DofLayout::face]});
             }
         });
+        unknowns.dofs.sharing.take_from_owners(dirichlet.values); // A face between ranks has an owner on each.
     }
 };
 

@@ -1,6 +1,7 @@
 #include "framework/parallel/grouping.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/problem.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/components/system.hpp"
 #include "stages/numerics/equations/diffusion_operator.hpp"
 #include "stages/numerics/point_batch.hpp"
@@ -28,7 +29,7 @@ std::vector<int> find_held_parts(const Problem& problem, const Boundary& boundar
         const std::span<const double> block = diffusion.robin.block[face];
         if (problem.conditions[boundary.condition[face]].type == BoundaryType::dirichlet ||
             std::any_of(block.begin(), block.end(), [](double entry) { return entry != 0; })) {
-            hold(topology.owner[topology.boundary_to_face[face]]);
+            hold(spaces::side_at(topology, boundary.inner_sides, face).cell);
         }
     });
     const DofVector image = diffusion.image_of_constant();

@@ -1,5 +1,6 @@
 #include "stages/equations/diffusion/fluxes/estimates.hpp"
 
+#include "stages/components/surfaces.hpp"
 #include "stages/numerics/cell_polynomial.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/face_points.hpp"
@@ -11,7 +12,9 @@ Ragged<BoundaryFaceId, double> FluxEstimates::operator()(const CellOperator& cel
     const Topology& topology = cells.topology;
     const Rows<BoundaryFaceId>& rows = cells.dofs.boundary_to_dofs.rows;
     Ragged<BoundaryFaceId, double> estimates(rows, Array<double>(rows.total(), 0.0));
-    const auto cell_behind = [&](BoundaryFaceId id) { return topology.owner[topology.boundary_to_face[id]]; };
+    const auto cell_behind = [&](BoundaryFaceId id) {
+        return spaces::side_at(topology, boundary.inner_sides, id).cell;
+    };
     const auto density = [&](BoundaryFaceId id, const Vec3& gradient) {
         return -dot(cells.coefficients.diffusion_tensor(cell_behind(id)) * gradient, boundary.normal[id]);
     };
@@ -34,7 +37,7 @@ Ragged<BoundaryFaceId, double> FluxEstimates::operator()(const CellOperator& cel
     const int degree = projected.degree - 1; // Of the flux.
     const auto make = [&] { return FacePoints(topology, *bases, 2 * degree); };
     for_each_with(boundary.ids(), make, [&](FacePoints& points, BoundaryFaceId id) {
-        const FaceId face = topology.boundary_to_face[id];
+        const FaceId face = spaces::side_at(topology, boundary.inner_sides, id).face;
         const MatrixView l2 = as_matrix(projections->l2[face], rows.size_of(id));
         const auto add_at = [&](const Vec3& point, double share, std::span<const double> q) {
             const Vec3 gradient = evaluate(projected, cells.geometry, cell_behind(id), point).gradient;

@@ -2,6 +2,7 @@
 #include "stages/components/orders.hpp"
 #include "stages/components/problem.hpp"
 #include "stages/components/projections.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/components/system.hpp"
 #include "stages/equations/diffusion/neumann/stiff_faces.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
@@ -57,7 +58,7 @@ private:
             }
         };
         if (!formula.is_zero()) {
-            points_.for_each(topology_.boundary_to_face[face], columns, add);
+            points_.for_each(spaces::side_at(topology_, boundary_.inner_sides, face).face, columns, add);
         }
         return moments;
     }
@@ -95,7 +96,8 @@ struct HigherOrderNeumann : QuadratureByOrder<0> {
             if (condition.type == BoundaryType::dirichlet || boundary.area[face] == 0) {
                 return;
             }
-            const MatrixView l2 = as_matrix(projections.l2[topology.boundary_to_face[face]], rows.size_of(face));
+            const MatrixView l2 = as_matrix(projections.l2[spaces::side_at(topology, boundary.inner_sides, face).face],
+                                            rows.size_of(face));
             load.face_total[face] = integrator.against_each(formulas.value(face), face, l2, terms[face]);
             if (condition.type == BoundaryType::robin) {
                 integrator.against_pairs(formulas.alpha(face), face, l2, robin.block[face]);

@@ -1,5 +1,5 @@
 #include "framework/expression/lexer.hpp"
-#include "stages/components/problem.hpp"
+#include "stages/numerics/equations/problem_selectors.hpp"
 
 #include <set>
 
@@ -40,19 +40,44 @@ void drop_unused_constants(Node& section) {
     }
 }
 
+void drop_sources(Node& section) {
+    section.erase("source");
+    section.erase("point_sources");
+    if (section.find("regions") != nullptr) {
+        for (Node& region : section.at("regions").children()) {
+            region.erase("source");
+        }
+    }
+}
+
+/// Only an entry with a label can pick a face inside the mesh.
+void keep_selectors(Node& section) {
+    for (const char* key : {"exact", "diffusion", "reaction", "regions"}) {
+        section.erase(key);
+    }
+    if (section.find("boundary") != nullptr) {
+        for (Node& entry : section.at("boundary").children()) {
+            for (const char* key : {"type", "value", "alpha"}) {
+                entry.erase(key);
+            }
+            if (entry.find("label") == nullptr) {
+                entry.erase("where");
+            }
+        }
+    }
+}
+
 } // namespace
 
 Node Problem::aspect(const Node& section, std::string_view name) {
     Node rest = section;
-    if (name != equations::ProblemWithoutSource::aspect || !rest.is_map()) {
+    const bool only_selectors = name == equations::ProblemSelectors::aspect;
+    if ((!only_selectors && name != equations::ProblemWithoutSource::aspect) || !rest.is_map()) {
         return rest;
     }
-    rest.erase("source");
-    rest.erase("point_sources");
-    if (rest.find("regions") != nullptr) {
-        for (Node& region : rest.at("regions").children()) {
-            region.erase("source");
-        }
+    drop_sources(rest);
+    if (only_selectors) {
+        keep_selectors(rest);
     }
     if (rest.find("constants") != nullptr) {
         drop_unused_constants(rest);

@@ -86,17 +86,29 @@ private:
         return result;
     }
 
-    void derive_values(BoundaryCondition& condition) const {
+    std::vector<Formula> derived_values(BoundaryType type, const Formula& alpha) const {
+        std::vector<Formula> values;
         for (const Material& behind : problem_.materials) {
-            if (condition.type == BoundaryType::dirichlet) {
-                condition.values.push_back(*problem_.exact);
+            if (type == BoundaryType::dirichlet) {
+                values.push_back(*problem_.exact);
                 continue;
             }
-            Formula value = condition.alpha * *problem_.exact;
+            Formula value = alpha * *problem_.exact;
             for (int axis = 0; axis < 3; ++axis) {
                 value = value + exact_flux(behind.diffusion, axis) * Formula::variable(3 + axis);
             }
-            condition.values.push_back(derived(value, "the boundary flux"));
+            values.push_back(derived(value, "the boundary flux"));
+        }
+        return values;
+    }
+
+    /// Each side of a face takes half of what was typed, and its own flux of the exact solution.
+    void share_between_sides(BoundaryCondition& condition, bool is_typed) const {
+        const auto half = [](const Formula& whole) { return (0.5 * whole).named(whole.origin()); };
+        condition.side_alpha = half(condition.alpha);
+        condition.side_values = is_typed ? condition.values : derived_values(condition.type, condition.side_alpha);
+        if (is_typed && condition.type != BoundaryType::dirichlet) {
+            condition.side_values.assign(condition.values.size(), half(condition.values.front()));
         }
     }
 
@@ -124,9 +136,12 @@ private:
             result.values.assign(problem_.materials.size(),
                                  has_normal ? formulas_.boundary_field(*value) : formulas_.field(*value));
         } else if (problem_.exact) {
-            derive_values(result);
+            result.values = derived_values(result.type, result.alpha);
         } else {
             entry.fail("the entry needs a 'value', since there is no problem.exact to derive it from");
+        }
+        if (!result.selector.labels.empty()) {
+            share_between_sides(result, entry.find("value") != nullptr);
         }
         return result;
     }
@@ -134,7 +149,7 @@ private:
     BoundaryCondition remaining_condition() const {
         BoundaryCondition result{formulas_.selector(Node())};
         if (problem_.exact) {
-            derive_values(result);
+            result.values = derived_values(result.type, result.alpha);
         } else {
             result.type = BoundaryType::neumann;
             result.values.resize(problem_.materials.size());

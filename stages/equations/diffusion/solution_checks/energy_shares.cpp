@@ -2,6 +2,7 @@
 
 #include "framework/parallel/grouping.hpp"
 #include "framework/parallel/per_thread.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/numerics/cell_polynomial.hpp"
 #include "stages/numerics/equations/diffusion_operator.hpp"
 #include "stages/numerics/polygon.hpp"
@@ -178,7 +179,9 @@ EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSu
     PerThread<std::vector<Vec3>> polygons;
     const double jumps = reduce_over_ranks(topology.faces(), 0.0, [&](FaceId face) {
         const CellId neighbour = topology.neighbour[face];
+        // A condition on a face makes the flux jump.
         const bool counts = neighbour != CellId::none() &&
+                            !std::ranges::binary_search(cells.dofs.inner_sides, face, {}, &spaces::FaceSide::face) &&
                             std::max(aspect[topology.owner[face]], aspect[neighbour]) > survey.flat_above;
         return jump[face] = counts
                                 ? energy_of_jump(cells, projected, face,

@@ -1,0 +1,68 @@
+// A stage that was written for boundary faces alone would pass over a condition inside the mesh, or look for its face
+// past the end of `Topology::boundary_to_face`. One that knows of such conditions shows it by reading `Surfaces`.
+
+#include "framework/pipeline/checks.hpp"
+#include "framework/trial/conventions.hpp"
+#include "stages/components/conditions.hpp"
+#include "stages/components/projections.hpp"
+#include "stages/components/projectors.hpp"
+#include "stages/components/solution.hpp"
+#include "stages/components/surfaces.hpp"
+#include "stages/components/system.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace polyvem {
+namespace {
+
+template <class... Components>
+bool accesses_one_of(const ConfiguredStage& stage, bool by_writing) {
+    return std::ranges::any_of(stage.implementation->accesses, [&](const Access& access) {
+        return (access.mode == Access::Mode::write) == by_writing &&
+               ((*access.component->type == typeid(Components)) || ...);
+    });
+}
+
+std::size_t count_inner_sides(const World& inputs) {
+    if (const auto* dofs = inputs.find<Dofs>()) {
+        return dofs->inner_sides.size();
+    }
+    if (const auto* boundary = inputs.find<Boundary>()) {
+        return boundary->inner_sides.size();
+    }
+    const auto* surfaces = inputs.find<spaces::Surfaces>();
+    return surfaces != nullptr ? surfaces->sides.size() : 0;
+}
+
+bool has_inner_robin_blocks(const World& inputs, std::size_t inner_sides) {
+    const auto* robin = inputs.find<RobinBlocks>();
+    return robin != nullptr && !robin->block.values.empty() &&
+           robin->block.rows.first(BoundaryFaceId(robin->block.size() - inner_sides)) < robin->block.values.size();
+}
+
+void refuse_if_only_for_the_boundary(const ConfiguredStage& stage, const World& inputs) {
+    const std::size_t inner_sides = count_inner_sides(inputs);
+    if (inner_sides == 0 || accesses_one_of<spaces::Surfaces>(stage, false)) {
+        return;
+    }
+    if (accesses_one_of<Boundary>(stage, false) ||
+        accesses_one_of<Boundary, Dofs, BoundaryProjector, FaceProjections, NeumannLoad, RobinBlocks, Dirichlet,
+                        FloatingParts, BoundaryFluxes>(stage, true) ||
+        (accesses_one_of<SystemMatrix>(stage, true) && has_inner_robin_blocks(inputs, inner_sides))) {
+        throw InputError(
+            stage.where,
+            fmt::format("{} would pass over the condition that problem.boundary puts on faces inside the "
+                        "mesh. Leave one of the two out, or let the stage read spaces::Surfaces and handle them",
+                        detail::stage_label(stage)));
+    }
+}
+
+[[maybe_unused]] const bool foreign_stages_are_screened = [] {
+    conventions().admit_stage = refuse_if_only_for_the_boundary;
+    return true;
+}();
+
+} // namespace
+} // namespace polyvem
