@@ -32,6 +32,16 @@ class Grid:
         self.points = self.points + moves * ~stays
         return self
 
+    def beside(self, other):
+        """The two as the halves of the cube, with points of their own. No wall is labelled where they touch."""
+        first = len(self.points)
+        self.points = np.vstack([self.points, other.points + [1, 0, 0]]) * [0.5, 1, 1]
+        self.cells += [[first + point for point in cell] for cell in other.cells]
+        self.faces += [(centre + [1, 0, 0], [(name, None, [first + point for point in loop]) for name, _, loop in pair])
+                       for centre, pair in other.faces]
+        self.faces = [(centre * [0.5, 1, 1], pair * (2 if centre[0] == 1 else 1)) for centre, pair in self.faces]
+        return self
+
     def gmsh(self, **labels):
         """Besides the walls of the cube, each label has the faces at whose centre its function holds."""
         names = [*SIDES, *labels]

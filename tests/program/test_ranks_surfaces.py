@@ -1,9 +1,11 @@
 """Points, walls and surfaces inside the mesh on ranks."""
 
+import json
+
 from grids import Grid
-from hard import warnings_of
+from hard import fixed, warnings_of
 from harness import main
-from surfaces import ENDS, SurfacesTest, middle
+from surfaces import ENDS, SWAPS, SurfacesTest, middle
 
 
 class SurfacesOnRanks(SurfacesTest):
@@ -24,6 +26,18 @@ class SurfacesOnRanks(SurfacesTest):
         self.ranks = 2
         self.check_derived_surface(self.with_labels(Grid(2), mid=middle))
         self.assertEqual(self.results["runs"][0]["fluxes"][0]["faces"], 4)
+
+    def test_labels_inside_are_counted_and_written_once(self):
+        source = self.with_labels(Grid(2), mid=middle)["file"]
+        shown = json.loads(self.mpirun(2, "mesh", source, "--json", "--to", "copy.pvtu").stdout)
+        self.assertEqual(shown["labels"], self.describe(source)["labels"])
+        self.assertEqual(shown["labels"], self.describe("copy.pvtu")["labels"])
+
+    def test_a_swap_is_refused_also_if_one_rank_has_the_surface(self):
+        self.ranks = 2
+        mesh = self.with_labels(Grid(2), spot=lambda *centre: centre == (0.75, 0.5, 0.25))
+        self.runs(mesh, 1, {"boundary": [fixed("spot", 1)]}, {"dirichlet": "outer"}, plugins=SWAPS, status=2)
+        self.assertIn("would pass over the condition", self.done.stderr)
 
     def test_a_baffle(self):
         self.check_whole_baffle(self.with_baffle(Grid(4), middle))

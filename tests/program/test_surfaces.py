@@ -16,6 +16,10 @@ class Surfaces(SurfacesTest):
     def test_each_kind_of_condition(self):
         self.check_surface(self.with_labels(Grid(4).shaken(4), mid=middle))
 
+    def test_a_label_on_both_sides_follows_the_faces_that_are_joined(self):
+        for left, right in [(2, 2), (1, 2)]:
+            self.check_surface(self.with_labels(Grid(left).beside(Grid(right)), mid=middle))
+
     def test_conditions_from_the_exact_solution_in_each_implementation(self):
         mesh = self.with_labels(Grid(2).shaken(2), mid=middle)
         self.check_derived_surface(mesh, {"solve": "two_level"})

@@ -10,7 +10,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <optional>
+#include <vector>
 
 namespace polyvem {
 namespace {
@@ -157,7 +160,8 @@ private:
         // Where the bounds are infinite, the larger pieces go first and the search ends.
         const double ceiling = 1e30 * volume;
         const Piece piece{corners, volume, sample_at(source, centre).value_or(0), std::fmin(doubt, ceiling), suspect};
-        terms_ += source.term_count();
+        constexpr std::size_t terms_like_a_piece = 20; // What it costs besides its formula.
+        terms_ += source.term_count() + terms_like_a_piece;
         count(piece, 1);
         looks_[suspect] = looks_[suspect] + CloserLook{0, 0, std::abs(piece.value), centre};
         if (piece.doubt > 0) {
@@ -244,13 +248,16 @@ void warn_of_narrow_sources(const Problem& problem, const Regions& regions, cons
         const auto takes = [&](CellId cell) { return regions.material[cell] == material; };
         const NarrowPeaks peaks =
             find_narrow_peaks(find_suspect_cells(source, takes, mesh, *seen), mesh, *seen, integral);
-        if (peaks.error > share_worth_a_warning * (seen->size - peaks.seen_size + peaks.look.size)) {
+        const double whole = seen->size - peaks.seen_size + peaks.look.size;
+        if (peaks.error > share_worth_a_warning * whole) {
             const Vec3& place = peaks.look.place;
-            warn(fmt::format("{}: {} is too narrow for this mesh near ({:.3g}, {:.3g}, {:.3g}): the quadrature finds "
-                             "{:.3g} in cells that hold about {:.2g}. Refine the mesh there, raise "
-                             "pipeline.load.quadrature_degree, or put a small source into problem.point_sources",
-                             source.origin().where.to_string(), source.origin().key, place.x, place.y, place.z,
-                             peaks.seen, peaks.look.integral));
+            warn(
+                fmt::format("{}: {} is too narrow for this mesh near ({:.3g}, {:.3g}, {:.3g}): the quadrature finds "
+                            "{:.3g} in cells that hold about {:.2g}. Cell by cell, its errors add up to {:.0f}% of the "
+                            "whole source. Refine the mesh there, raise pipeline.load.quadrature_degree, or put a "
+                            "small source into problem.point_sources",
+                            source.origin().where.to_string(), source.origin().key, place.x, place.y, place.z,
+                            peaks.seen, peaks.look.integral, 100 * peaks.error / whole));
         }
     }
 }
