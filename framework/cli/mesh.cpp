@@ -122,6 +122,9 @@ std::string describe_mesh_quality(const Node& quality) {
     if (const std::string& overlaps = figure_at(quality, "overlapping_faces").text(); overlaps != "0") {
         text += mesh_line("overlapping faces", overlaps + " (not joined: see the warning)");
     }
+    if (const std::string& overlaps = figure_at(quality, "overlapping_cells").text(); overlaps != "0") {
+        text += mesh_line("overlapping cells", overlaps + " (they share volume: see the warning)");
+    }
     return text + histograms;
 }
 

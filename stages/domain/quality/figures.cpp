@@ -117,6 +117,9 @@ Node describe_repairs(const Repairs& repairs) {
                       {"welded_vertices", repairs.welded_vertices},
                       {"hanging_vertices", repairs.hanging_vertices},
                       {"subdivided_faces", repairs.subdivided_faces},
+                      {"flat_cells", repairs.flat_cells},
+                      {"cut_faces", repairs.cut_faces},
+                      {"added_vertices", repairs.added_vertices},
                       {"warped_faces", repairs.warped_faces},
                       {"parted_vertices", repairs.parted_vertices},
                       {"renumbered", repairs.renumbered}});
@@ -146,6 +149,7 @@ Node describe_quality(const Topology& topology, const Quality& quality) {
                       {"histogram_edges", edges},
                       {"non_convex", describe_non_convex(topology, quality)},
                       {"overlapping_faces", topology.repairs.overlapping_faces},
+                      {"overlapping_cells", topology.repairs.overlapping_cells},
                       {"repairs", describe_repairs(topology.repairs)}});
 }
 

@@ -59,11 +59,6 @@ Array<ElementId> drop_repeated_points(Mesh& mesh) {
         replace_sides(mesh, simple_loops_of(mesh.side_to_points));
     }
     replace_facets(mesh, simple_loops_of(mesh.facet_to_points));
-    for_each(mesh.element_to_sides.ids(), [&](ElementId element) {
-        if (mesh.element_to_sides.size_of(element) == 0) {
-            refuse(mesh, element, "has no volume: it has no face with three distinct points");
-        }
-    });
     return collapsed;
 }
 

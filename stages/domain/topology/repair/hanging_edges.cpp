@@ -3,19 +3,13 @@
 #include "framework/parallel/grouping.hpp"
 #include "stages/domain/topology/matching.hpp"
 #include "stages/domain/topology/repair/half_edges.hpp"
-#include "stages/domain/topology/repair/pieces.hpp"
+#include "stages/domain/topology/repair/insertions.hpp"
 
+#include <algorithm>
 #include <tuple>
 
 namespace polyvem::topology_stage {
 namespace {
-
-/// A point within the edge from `low` to `high`, which is the end with the larger id.
-struct Insertion {
-    PointId low;
-    PointId high;
-    PointId point;
-};
 
 /// Finds the points within one edge after another.
 class EdgeSearch {
@@ -126,7 +120,8 @@ private:
             for_each_link(i, [&](std::size_t j) {
                 const auto [low, high] = std::minmax(stations_[i].point, stations_[j].point);
                 for (std::size_t k = i + 1; k < j; ++k) {
-                    insertions.push_back({low, high, stations_[k].point});
+                    const PointId point = stations_[k].point;
+                    insertions.push_back({low, high, point, squared_norm(mesh_.points[point] - mesh_.points[low])});
                 }
             });
         }
@@ -143,34 +138,8 @@ private:
     std::vector<Station> stations_; ///< From end to end.
 };
 
-/// By the low end; then by the high end and from low to high. One may be there several times.
-Ragged<PointId, Insertion> sort_insertions(const Mesh& mesh, const std::vector<std::vector<Insertion>>& blocks) {
-    std::vector<Offset> starts(blocks.size());
-    std::transform(blocks.begin(), blocks.end(), starts.begin(), [](const auto& block) { return block.size(); });
-    Array<Insertion> all(exclusive_scan(starts));
-    Array<PointId> lows(all.size());
-    const auto gather = [&](std::size_t block) {
-        std::copy(blocks[block].begin(), blocks[block].end(), all.data() + starts[block]);
-        std::transform(blocks[block].begin(), blocks[block].end(), lows.data() + starts[block],
-                       [](const Insertion& one) { return one.low; });
-    };
-    for_each_index(blocks.size(), gather, 8);
-
-    Groups groups = group_by_key(lows, mesh.points.size());
-    Ragged<PointId, Insertion> sorted{Rows<PointId>(std::move(groups.offsets))};
-    for_each_index(all.size(), [&](std::size_t i) { sorted.values[i] = all[groups.items[i]]; });
-    for_each(sorted.ids(), [&](PointId low) {
-        const auto key = [&](const Insertion& one) {
-            return std::tuple(one.high, squared_norm(mesh.points[one.point] - mesh.points[low]), one.point);
-        };
-        std::sort(sorted[low].begin(), sorted[low].end(),
-                  [&](const auto& a, const auto& b) { return key(a) < key(b); });
-    });
-    return sorted;
-}
-
-Ragged<PointId, Insertion> find_insertions(const Mesh& mesh, const Twins& twins, const PointSizes& sizes,
-                                           std::span<const ElementId> open) {
+Insertions find_insertions(const Mesh& mesh, const Twins& twins, const PointSizes& sizes,
+                           std::span<const ElementId> open) {
     Column<SideId, bool> in_open_element(twins.size(), false);
     for_each_index(open.size(), [&](std::size_t i) {
         for (const SideId side : sides_of(mesh, open[i])) {
@@ -204,27 +173,11 @@ Ragged<PointId, Insertion> find_insertions(const Mesh& mesh, const Twins& twins,
 
 std::size_t insert_hanging_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes,
                                   std::span<const ElementId> open) {
-    const Ragged<PointId, Insertion> insertions = find_insertions(mesh, twins, sizes, open);
+    const Insertions insertions = find_insertions(mesh, twins, sizes, open);
     if (insertions.values.empty()) {
         return 0;
     }
-    const auto insert = [&](SideId side, LoopList& pieces, std::vector<PointId>& loop) {
-        loop.clear();
-        for_each_edge(mesh.side_to_points[side], [&](PointId from, PointId to) {
-            const std::ptrdiff_t before = std::ssize(loop);
-            for (const Insertion& one : insertions[std::min(from, to)]) {
-                if (one.high == std::max(from, to) && (loop.empty() || loop.back() != one.point)) {
-                    loop.push_back(one.point);
-                }
-            }
-            if (from > to) {
-                std::reverse(loop.begin() + before, loop.end());
-            }
-            loop.push_back(to);
-        });
-        pieces.add(loop);
-    };
-    replace_sides_and_facets(mesh, twins, cut_polygons<SideId>(twins.ids(), insert));
+    insert_into_edges(mesh, insertions);
 
     PointFlags hangs(mesh.points.size(), false);
     for_each_index(insertions.values.size(), [&](std::size_t i) { raise_flag(hangs, insertions.values[i].point); });

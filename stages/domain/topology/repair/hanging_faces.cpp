@@ -1,58 +1,36 @@
 #include "stages/domain/topology/repair/hanging_faces.hpp"
 
-#include "stages/domain/topology/matching.hpp"
+#include "stages/domain/topology/distribute/point_facts.hpp"
 #include "stages/domain/topology/repair/half_edges.hpp"
-#include "stages/domain/topology/repair/remainder.hpp"
+#include "stages/domain/topology/repair/pieces.hpp"
 #include "stages/numerics/fill_rows.hpp"
 
 namespace polyvem::topology_stage {
 namespace {
 
-const Patch* find_patch(const Array<Patch>& patches, SideId side) {
-    return std::partition_point(patches.begin(), patches.end(), [&](const Patch& patch) { return patch.side < side; });
-}
-
-PointTree tree_of_inner_points(const Array<Patch>& patches) {
-    Array<PointTree::Entry> entries(patches.size());
-    for_each_index(patches.size(), [&](std::size_t i) {
-        entries[i] = {patches[i].inner, static_cast<std::uint32_t>(i)};
-    });
-    return PointTree(std::move(entries));
-}
-
 /// Finds the small sides that lie against one large side after another.
 class CoverSearch {
 public:
-    CoverSearch(const Mesh& mesh, const PointSizes& sizes, const Array<Patch>& patches, const HalfEdges& edges,
-                const PointTree& tree)
-        : mesh_(mesh), sizes_(sizes), patches_(patches), edges_(edges), tree_(tree) {}
+    CoverSearch(const Mesh& mesh, const Surface& surface) : mesh_(mesh), surface_(surface), edges_(*surface.edges) {}
 
-    std::span<const SideId> search(const Patch& large) {
-        large_ = &large;
+    std::span<const SideId> search(BoundaryFaceId large) {
+        large_ = &surface_[large];
         cover_.clear();
-        find_candidates();
-        if (!candidates_.empty() && !find_whole_cover()) {
-            cover_.clear();
-            if (mesh_.weld) {
-                find_partial_cover();
-            }
-        }
-        return cover_;
+        find_candidates(surface_.facing[large]);
+        return !candidates_.empty() && find_whole_cover() ? cover_ : std::span<const SideId>();
     }
 
 private:
     /// The smaller sides that face the large one from nearby.
-    void find_candidates() {
+    void find_candidates(std::span<const BoundaryFaceId> facing) {
         const Patch& large = *large_;
         const double slab = 2 * large.warp + generous_tolerance(mesh_, large.inner, large.size);
-        const Loop loop = mesh_.side_to_points[large.side];
         bool has_shape = false;
         candidates_.clear();
-        tree_.for_each_in(BoundingBox::of(positions_of(mesh_, loop, scratch_)).widened(slab), [&](const auto& entry) {
-            const Patch& small = patches_[entry.item];
-            if (dot(small.normal, large.normal) >= 0 || small.area >= large.area || small.element == large.element ||
-                std::abs(dot(small.inner - large.inner, large.normal)) > slab) {
-                return;
+        for (const BoundaryFaceId place : facing) {
+            const Patch& small = surface_[place];
+            if (small.area >= large.area || std::abs(dot(small.inner - large.inner, large.normal)) > slab) {
+                continue;
             }
             if (!std::exchange(has_shape, true)) {
                 shape_.set(mesh_, large);
@@ -60,8 +38,7 @@ private:
             if (shape_.covers(small.inner)) {
                 candidates_.push_back(small.side);
             }
-        });
-        std::sort(candidates_.begin(), candidates_.end());
+        }
     }
 
     /// Spreads inward from the edges. If it never runs out of candidates, the mesh's own connectivity shows that they
@@ -99,29 +76,9 @@ private:
         return false;
     }
 
-    /// Here only geometry speaks, so every point has to be one of the large side's or lie right on it.
-    void find_partial_cover() {
-        const double tolerance = contact_tolerance(mesh_, large_->inner, large_->size);
-        const auto lies_on = [&](PointId point) {
-            const auto edge = std::lower_bound(outline_.begin(), outline_.end(), std::pair(point, PointId(0)));
-            const double near = std::min(tolerance, sizes_.leeway(point));
-            return (edge != outline_.end() && edge->first == point) ||
-                   (shape_.covers(mesh_.points[point], near) &&
-                    std::abs(shape_.height_of(mesh_.points[point])) <= near);
-        };
-        for (const SideId side : candidates_) {
-            const Loop loop = mesh_.side_to_points[side];
-            if (std::all_of(loop.begin(), loop.end(), lies_on)) {
-                cover_.push_back(side);
-            }
-        }
-    }
-
     const Mesh& mesh_;
-    const PointSizes& sizes_;
-    const Array<Patch>& patches_;
+    const Surface& surface_;
     const HalfEdges& edges_;
-    const PointTree& tree_;
 
     const Patch* large_ = nullptr;
     PatchShape shape_;
@@ -129,40 +86,34 @@ private:
     std::vector<SideId> candidates_;                   ///< Sorted.
     std::vector<bool> taken_;
     std::vector<SideId> cover_;
-    std::vector<Vec3> scratch_;
 };
 
 } // namespace
 
-std::size_t subdivide_covered_sides(Mesh& mesh, const Twins& twins, const PointSizes& sizes,
-                                    const Array<Patch>& patches) {
-    const HalfEdges edges(mesh, unmatched_sides(twins));
-    const PointTree tree = tree_of_inner_points(patches);
-    const IdRange<BoundaryFaceId> places(patches.size());
+std::size_t subdivide_covered_sides(Mesh& mesh, const Twins& twins, const Surface& surface) {
+    if (surface.facing.values.empty()) {
+        return 0;
+    }
+    const IdRange<BoundaryFaceId> places = surface.places();
     const auto covers =
-        fill_rows<SideId>(places, patches.size(), [&](IdRange<BoundaryFaceId> block, RowWriter<SideId>& rows) {
-            CoverSearch search(mesh, sizes, patches, edges, tree);
+        fill_rows<SideId>(places, places.size(), [&](IdRange<BoundaryFaceId> block, RowWriter<SideId>& rows) {
+            CoverSearch search(mesh, surface);
             for (const BoundaryFaceId place : block) {
-                rows.add_row(search.search(patches[place.index()]));
+                rows.add_row(search.search(place));
             }
         });
     if (covers.values.empty()) {
         return 0;
     }
 
-    const auto subdivide = [&](SideId side, LoopList& pieces, std::vector<PointId>& reversed) {
-        const Patch* patch = twins[side] == SideId::none() ? find_patch(patches, side) : nullptr;
-        const auto cover =
-            patch != nullptr ? covers[BoundaryFaceId(patch - patches.data())] : std::span<const SideId>();
+    const auto subdivide = [&](SideId side, LoopList& pieces, std::vector<PointId>& /*scratch*/) {
+        const auto cover = twins[side] == SideId::none() ? covers[surface.place_of(side)] : std::span<const SideId>();
         if (cover.empty()) {
             pieces.add(mesh.side_to_points[side]);
-            return;
         }
         for (const SideId small : cover) {
-            reversed.assign(mesh.side_to_points[small].rbegin(), mesh.side_to_points[small].rend());
-            pieces.add(reversed);
+            pieces.add_reversed(mesh.side_to_points[small]);
         }
-        add_remainder(mesh, *patch, cover, pieces);
     };
     replace_sides_and_facets(mesh, twins, cut_polygons<SideId>(twins.ids(), subdivide));
     return reduce(places, std::size_t{0}, [&](BoundaryFaceId place) { return covers[place].empty() ? 0U : 1U; });

@@ -1,13 +1,12 @@
 #pragma once
 
-#include "stages/domain/topology/distribute/point_facts.hpp"
-#include "stages/domain/topology/repair/patches.hpp"
+#include "stages/domain/topology/repair/surface.hpp"
 
 namespace polyvem::topology_stage {
 
-/// Replaces each unmatched side against which smaller ones lie by these, and by what they leave bare. Hanging points
-/// must already be in its edges. Returns the number of sides replaced; unless it is 0, twins and patches are stale.
-std::size_t subdivide_covered_sides(Mesh& mesh, const Twins& twins, const PointSizes& sizes,
-                                    const Array<Patch>& patches);
+/// Replaces each unmatched side that smaller ones cover whole by these. The evidence is that they have the same
+/// outline, so hanging points must already be in its edges. Returns the number of sides replaced; unless it is 0, the
+/// twins and the surface are stale.
+std::size_t subdivide_covered_sides(Mesh& mesh, const Twins& twins, const Surface& surface);
 
 } // namespace polyvem::topology_stage

@@ -1,7 +1,7 @@
 #include "stages/domain/topology/repair/orientation.hpp"
 
 #include "framework/parallel/grouping.hpp"
-#include "stages/numerics/bounding_box.hpp"
+#include "stages/domain/topology/repair/flat_cells.hpp"
 
 #include <fmt/core.h>
 
@@ -41,14 +41,18 @@ public:
         return found == edges_.end() ? nullptr : &*found;
     }
 
-    /// Lists the sides of a closed element that point inward.
-    void find_inward_sides(std::vector<SideId>& inward) {
+    /// Whether the surface is closed, though it may touch itself along edges.
+    bool has_only_even_edges() const {
+        return std::all_of(edges_.begin(), edges_.end(), [](const Edge& edge) { return edge.uses % 2 == 0; });
+    }
+
+    /// Lists the sides of a closed element that point inward. Returns false, and none, if it is flat.
+    bool find_inward_sides(std::vector<SideId>& inward) {
         const Measures measures = measure();
-        const double thinnest = rounding_at(mesh_.points[loop(0)[0]]) + 1e-14 * std::sqrt(measures.area);
-        if (!(std::abs(measures.volume) > thinnest * measures.area)) {
-            refuse(mesh_, element_, "has no volume: it is flat");
-        }
         inward.clear();
+        if (is_flat(mesh_, element_, measures.volume, measures.shadows)) {
+            return false;
+        }
         for (std::uint32_t side = 0; side < links_.size(); ++side) {
             const Link link = resolve(side);
             if (link.side != 0) {
@@ -61,6 +65,7 @@ public:
         if (twisted_) {
             refuse(mesh_, element_, "is twisted: its faces cannot all be turned outward");
         }
+        return true;
     }
 
 private:
@@ -74,7 +79,7 @@ private:
 
     struct Measures {
         double volume; ///< With the sides turned to agree with the first.
-        double area;   ///< Within a factor of 2.
+        Vec3 shadows;  ///< The sum of the sides' areas, seen along each axis.
     };
 
     Loop loop(std::uint32_t side) const { return mesh_.side_to_points[SideId(sides_.first() + side)]; }
@@ -121,7 +126,7 @@ private:
         for (std::uint32_t side = 0; side < links_.size(); ++side) {
             const Cone cone = cone_over(mesh_, SideId(sides_.first() + side), origin);
             sum.volume += resolve(side).turned ? -cone.volume : cone.volume;
-            sum.area += std::abs(cone.base.x) + std::abs(cone.base.y) + std::abs(cone.base.z);
+            sum.shadows += Vec3{std::abs(cone.base.x), std::abs(cone.base.y), std::abs(cone.base.z)};
         }
         return sum;
     }
@@ -138,26 +143,44 @@ private:
 } // namespace
 
 Orientation orient_sides(Mesh& mesh) {
-    Column<ElementId, bool> is_open(mesh.element_to_sides.size());
+    enum class State : std::uint8_t { sound, open, flat };
+    Column<ElementId, State> states(mesh.element_to_sides.size());
     const auto orient_block = [&](std::size_t first, std::size_t last) {
         Shell shell(mesh);
         std::vector<SideId> inward;
         std::size_t turned = 0;
         for (const ElementId element : IdRange<ElementId>(first, last)) {
             shell.trace(element);
-            is_open[element] = shell.odd_edge() != nullptr;
-            if (!is_open[element]) {
-                shell.find_inward_sides(inward);
-                for (const SideId side : inward) {
-                    std::reverse(mesh.side_to_points[side].begin(), mesh.side_to_points[side].end());
-                }
-                turned += inward.size();
+            if (shell.odd_edge() != nullptr) {
+                const bool is_folded = shell.has_only_even_edges() && lies_on_itself(mesh, element, 0);
+                states[element] = is_folded ? State::flat : State::open;
+                continue;
             }
+            states[element] = shell.find_inward_sides(inward) ? State::sound : State::flat;
+            for (const SideId side : inward) {
+                std::reverse(mesh.side_to_points[side].begin(), mesh.side_to_points[side].end());
+            }
+            turned += inward.size();
         }
         return turned;
     };
-    const std::size_t turned = reduce_blocks(is_open.size(), default_block, std::size_t{0}, orient_block);
-    return {turned, select(is_open.ids(), [&](ElementId element) { return is_open[element]; })};
+    const std::size_t turned = reduce_blocks(states.size(), default_block, std::size_t{0}, orient_block);
+    const auto those = [&](State state) {
+        return select(states.ids(), [&](ElementId element) { return states[element] == state; });
+    };
+    return {turned, those(State::open), those(State::flat)};
+}
+
+Array<ElementId> find_open_elements(const Mesh& mesh) {
+    Column<ElementId, bool> is_open(mesh.element_to_sides.size());
+    for_each_block(is_open.ids(), [&](IdRange<ElementId> elements) {
+        Shell shell(mesh);
+        for (const ElementId element : elements) {
+            shell.trace(element);
+            is_open[element] = shell.odd_edge() != nullptr;
+        }
+    });
+    return select(is_open.ids(), [&](ElementId element) { return is_open[element]; });
 }
 
 void refuse_open(const Mesh& mesh, ElementId element) {

@@ -1,10 +1,11 @@
 #pragma once
 
-#include "stages/domain/topology/repair/patches.hpp"
+#include "stages/domain/topology/repair/surface.hpp"
 
 namespace polyvem::topology_stage {
 
-/// Warns of boundary faces that lie against other boundary faces, and returns their number.
-std::size_t warn_of_overlaps(const Mesh& mesh, const Array<Patch>& patches);
+/// Warns of cells that share volume, and returns the number of those that were found. They are sought from the
+/// surface, so these are the ones along the rim of the shared volume.
+std::size_t warn_of_overlapping_cells(const Mesh& mesh, const Surface& surface);
 
 } // namespace polyvem::topology_stage

@@ -23,6 +23,19 @@ Vec3 inner_point(std::span<const Vec3> polygon, std::vector<std::array<int, 3>>&
     return inner;
 }
 
+/// The volume over the area says too much of a small face, and the extent too much of a warped cell.
+double thickness_behind(const Mesh& mesh, const Patch& patch) {
+    double volume = 0;
+    for (const SideId side : sides_of(mesh, patch.element)) {
+        volume += cone_over(mesh, side, patch.inner).volume;
+    }
+    double extent = 0;
+    for (const PointId point : corners_of(mesh, patch.element)) {
+        extent = std::max(extent, dot(patch.inner - mesh.points[point], patch.normal));
+    }
+    return std::abs(volume) < extent * patch.area ? std::abs(volume) / patch.area : extent;
+}
+
 } // namespace
 
 Array<Patch> measure_unmatched_sides(const Mesh& mesh, const Twins& twins) {
@@ -34,19 +47,23 @@ Array<Patch> measure_unmatched_sides(const Mesh& mesh, const Twins& twins) {
         for (std::size_t i = first; i < last; ++i) {
             const std::span<const Vec3> polygon = positions_of(mesh, mesh.side_to_points[sides[i]], scratch);
             const Vec3 area = area_vector(polygon);
+            const BoundingBox box = BoundingBox::of(polygon);
             patches[i] = {.side = sides[i],
                           .element = element_of(mesh, sides[i]),
                           .normal = norm(area) > 0 ? area / norm(area) : area,
                           .inner = inner_point(polygon, triangles),
+                          .box = box,
                           .area = norm(area),
-                          .size = norm(BoundingBox::of(polygon).size()),
-                          .warp = distance_from_flat(polygon)};
+                          .size = norm(box.size()),
+                          .warp = distance_from_flat(polygon),
+                          .thickness = 0};
+            patches[i].thickness = thickness_behind(mesh, patches[i]);
         }
     });
     if (!mesh.walls.empty()) {
         const Array<SideId> joinable = joinable_sides(mesh, twins);
-        for (Patch& patch : patches) { // One on a wall faces no other.
-            patch.normal = std::ranges::binary_search(joinable, patch.side) ? patch.normal : Vec3{};
+        for (Patch& patch : patches) {
+            patch.on_wall = !std::binary_search(joinable.begin(), joinable.end(), patch.side);
         }
     }
     return patches;
@@ -54,7 +71,7 @@ Array<Patch> measure_unmatched_sides(const Mesh& mesh, const Twins& twins) {
 
 void PatchShape::set(const Mesh& mesh, const Patch& patch) {
     const Loop loop = mesh.side_to_points[patch.side];
-    corners_.clear();
+    corner_points_.clear();
     for (std::size_t i = 0; i < loop.size(); ++i) {
         const Vec3 here = mesh.points[loop[i]];
         const Vec3 before = here - mesh.points[loop[(i + loop.size() - 1) % loop.size()]];
@@ -63,12 +80,13 @@ void PatchShape::set(const Mesh& mesh, const Patch& patch) {
         const double shorter = std::sqrt(std::min(squared_norm(before), squared_norm(after)));
         const double straight = std::min(contact_tolerance(mesh, here, chord), 0.1 * shorter);
         if (norm(cross(before, after)) >= straight * chord) {
-            corners_.push_back(here);
+            corner_points_.push_back(loop[i]);
         }
     }
-    if (corners_.size() < 3) {
-        corners_.resize(positions_of(mesh, loop, corners_).size());
+    if (corner_points_.size() < 3) {
+        corner_points_.assign(loop.begin(), loop.end());
     }
+    corners_.resize(positions_of(mesh, corner_points_, corners_).size());
     normal_ = patch.normal;
     middle_ = vertex_mean(corners_);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stages/domain/topology/sides.hpp"
+#include "stages/numerics/bounding_box.hpp"
 
 namespace polyvem::topology_stage {
 
@@ -10,9 +11,12 @@ struct Patch {
     ElementId element;
     Vec3 normal; ///< Of unit length, outward; zero if there is no area.
     Vec3 inner;  ///< A point well inside.
+    BoundingBox box;
     double area;
-    double size; ///< The diagonal of its box.
-    double warp; ///< The distance from flat.
+    double size;      ///< The diagonal of its box.
+    double warp;      ///< The distance from flat.
+    double thickness; ///< That of its cell, as seen from here.
+    bool on_wall = false;
 };
 
 /// In the order of the sides.
@@ -25,6 +29,7 @@ public:
 
     /// Without the points within straight edges.
     std::span<const Vec3> corners() const { return corners_; }
+    Loop corner_points() const { return corner_points_; }
 
     /// Whether the point, seen along the normal, is inside and further than `margin` from the edges.
     bool covers(const Vec3& point, double margin = 0) const;
@@ -36,6 +41,7 @@ private:
     Vec3 normal_{};
     Vec3 middle_{};
     std::vector<Vec3> corners_;
+    std::vector<PointId> corner_points_;
 };
 
 } // namespace polyvem::topology_stage

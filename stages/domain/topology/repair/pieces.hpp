@@ -20,6 +20,10 @@ public:
         points_.insert(points_.end(), loop.begin(), loop.end());
         offsets_.push_back(points_.size());
     }
+    void add_reversed(Loop loop) {
+        points_.insert(points_.end(), loop.rbegin(), loop.rend());
+        offsets_.push_back(points_.size());
+    }
     void clear() {
         points_.clear();
         offsets_.resize(1);

@@ -21,6 +21,9 @@ public:
     /// Neighbours in this order are near each other.
     const Array<Entry>& entries() const { return entries_; }
 
+    /// The entries are halved this many times.
+    int depth() const { return depth_; }
+
     /// Calls `visit(entry)` for those in the box.
     template <class Visit>
     void for_each_in(const BoundingBox& box, const Visit& visit) const {

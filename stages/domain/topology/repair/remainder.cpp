@@ -1,29 +1,27 @@
 #include "stages/domain/topology/repair/remainder.hpp"
 
+#include "stages/domain/topology/distribute/point_facts.hpp"
+#include "stages/domain/topology/repair/rings.hpp"
 #include "stages/numerics/polygon.hpp"
-
-#include <fmt/core.h>
-
-#include <numbers>
 
 // Few sides are covered only in part, so beyond `bare_edges` this allocates freely.
 
 namespace polyvem::topology_stage {
 namespace {
 
-using Ring = std::vector<PointId>;
-using DirectedEdge = std::pair<PointId, PointId>;
-
-/// The edges that no other runs against, sorted. The bare part is on their left.
-std::vector<DirectedEdge> bare_edges(const Mesh& mesh, SideId large, std::span<const SideId> cover) {
+/// The edges of the side and of the reversed pieces that no other runs against, sorted. The bare part is on their left.
+/// Nothing if two pieces have the same edge, and so overlap.
+std::optional<std::vector<DirectedEdge>> bare_edges(Loop side, const LoopList& covered) {
     thread_local std::vector<DirectedEdge> edges;
     edges.clear();
-    const auto add = [](PointId from, PointId to) { edges.emplace_back(from, to); };
-    for_each_edge(mesh.side_to_points[large], add);
-    for (const SideId small : cover) {
-        for_each_edge(mesh.side_to_points[small], add);
+    for_each_edge(side, [](PointId from, PointId to) { edges.emplace_back(from, to); });
+    for (std::size_t piece = 0; piece < covered.size(); ++piece) {
+        for_each_edge(covered[piece], [](PointId from, PointId to) { edges.emplace_back(to, from); });
     }
     std::sort(edges.begin(), edges.end());
+    if (std::adjacent_find(edges.begin(), edges.end()) != edges.end()) {
+        return std::nullopt;
+    }
     std::vector<DirectedEdge> bare;
     std::copy_if(edges.begin(), edges.end(), std::back_inserter(bare), [](const DirectedEdge& edge) {
         return !std::binary_search(edges.begin(), edges.end(), DirectedEdge(edge.second, edge.first));
@@ -35,28 +33,18 @@ std::vector<DirectedEdge> bare_edges(const Mesh& mesh, SideId large, std::span<c
 class BareRegion {
 public:
     BareRegion(const Mesh& mesh, const Patch& large, std::vector<DirectedEdge> edges)
-        : mesh_(mesh), large_(large), edges_(std::move(edges)) {
-        std::vector<bool> used(edges_.size());
-        for (std::size_t first = 0; first < edges_.size(); ++first) {
-            Ring ring;
-            for (std::size_t edge = first; !used[edge]; edge = edge_after(edge)) {
-                used[edge] = true;
-                ring.push_back(edges_[edge].first);
-            }
-            if (!ring.empty()) {
-                const bool is_hole = dot(area_vector(positions_of(mesh_, ring, scratch_)), large_.normal) < 0;
-                (is_hole ? holes_ : outlines_).push_back(std::move(ring));
-            }
-        }
-    }
+        : mesh_(mesh), large_(large), edges_(std::move(edges)) {}
 
-    void add_to(LoopList& pieces) {
+    bool add_to(LoopList& pieces) {
+        if (!find_rings()) {
+            return false;
+        }
         while (!holes_.empty()) {
             // Some hole is always in sight of an outline, and then becomes part of it.
             const auto joined =
                 std::find_if(holes_.begin(), holes_.end(), [&](const Ring& hole) { return join(hole); });
             if (joined == holes_.end()) {
-                fail();
+                return false;
             }
             holes_.erase(joined);
         }
@@ -73,36 +61,29 @@ public:
                 pieces.add(std::array{outline[a], outline[b], outline[c]});
             }
         }
+        return true;
     }
 
 private:
-    [[noreturn]] void fail() const {
-        refuse(mesh_, large_.element,
-               fmt::format("has cells that overlap each other lying against its face with points {}",
-                           list_points(mesh_, mesh_.side_to_points[large_.side])));
-    }
-
-    /// At `at`, counter-clockwise from the direction of `from` to that of `to`; above 0 and up to 2 pi.
-    double angle(PointId at, PointId from, PointId to) const {
-        const auto seen = [&](PointId point) { return cross(large_.normal, mesh_.points[point] - mesh_.points[at]); };
-        const double turn = std::atan2(dot(cross(seen(from), seen(to)), large_.normal), dot(seen(from), seen(to)));
-        return turn > 0 ? turn : turn + 2 * std::numbers::pi;
-    }
-
-    /// Where several parts meet in a point, the edge that stays with the same part.
-    std::size_t edge_after(std::size_t edge) const {
-        const PointId back = edges_[edge].first;
-        const PointId here = edges_[edge].second;
-        const auto [first, last] = std::equal_range(edges_.begin(), edges_.end(), DirectedEdge(here, here),
-                                                    [](const auto& a, const auto& b) { return a.first < b.first; });
-        if (first == last) {
-            fail();
+    bool find_rings() {
+        std::optional<std::vector<Ring>> rings = trace_rings(mesh_, large_.normal, edges_);
+        if (!rings) {
+            return false;
         }
-        const auto is_sharper = [&](const DirectedEdge& a, const DirectedEdge& b) {
-            return angle(here, a.second, back) < angle(here, b.second, back);
-        };
-        return std::min_element(first, last, is_sharper) - edges_.begin();
+        const Loop side = mesh_.side_to_points[large_.side];
+        for (Ring& ring : *rings) {
+            const double area = dot(area_vector(positions_of(mesh_, ring, scratch_)), large_.normal);
+            const bool is_at_rim = std::any_of(ring.begin(), ring.end(), [&](PointId p) { return has_point(side, p); });
+            // A sliver along the rim may seem to turn either way.
+            if (is_at_rim && area < -contact_tolerance(mesh_, large_.inner, large_.size) * large_.size) {
+                return false;
+            }
+            (area < 0 && !is_at_rim ? holes_ : outlines_).push_back(std::move(ring));
+        }
+        return true;
     }
+
+    double angle(PointId at, PointId from, PointId to) const { return angle_at(mesh_, large_.normal, at, from, to); }
 
     /// Whether the way from a corner of the ring to `target` starts into the bare part.
     bool opens_towards(const Ring& ring, std::size_t corner, PointId target) const {
@@ -173,10 +154,9 @@ private:
 
 } // namespace
 
-void add_remainder(const Mesh& mesh, const Patch& large, std::span<const SideId> cover, LoopList& pieces) {
-    if (std::vector<DirectedEdge> edges = bare_edges(mesh, large.side, cover); !edges.empty()) {
-        BareRegion(mesh, large, std::move(edges)).add_to(pieces);
-    }
+bool add_remainder(const Mesh& mesh, const Patch& patch, LoopList& pieces) {
+    std::optional<std::vector<DirectedEdge>> edges = bare_edges(mesh.side_to_points[patch.side], pieces);
+    return edges && (edges->empty() || BareRegion(mesh, patch, std::move(*edges)).add_to(pieces));
 }
 
 } // namespace polyvem::topology_stage

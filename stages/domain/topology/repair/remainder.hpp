@@ -5,8 +5,8 @@
 
 namespace polyvem::topology_stage {
 
-/// Adds what the sides of `cover`, which face the large one, leave bare of it: as simple polygons where it has no
-/// holes, and as triangles where it has.
-void add_remainder(const Mesh& mesh, const Patch& large, std::span<const SideId> cover, LoopList& pieces);
+/// Adds to the pieces, which lie within the patch and turn its way, what they leave bare of it: as simple polygons
+/// where that has no holes, and as triangles where it has. Returns false if the pieces turn out to overlap.
+bool add_remainder(const Mesh& mesh, const Patch& patch, LoopList& pieces);
 
 } // namespace polyvem::topology_stage

@@ -1,19 +1,24 @@
 #include "stages/domain/topology/repair/repair.hpp"
 
+#include "framework/parallel/grouping.hpp"
 #include "framework/support/log.hpp"
 #include "stages/domain/topology/connect/facets.hpp"
 #include "stages/domain/topology/connect/renumber.hpp"
 #include "stages/domain/topology/matching.hpp"
 #include "stages/domain/topology/repair/collapse.hpp"
+#include "stages/domain/topology/repair/cutting.hpp"
+#include "stages/domain/topology/repair/flat_cells.hpp"
 #include "stages/domain/topology/repair/hanging_edges.hpp"
 #include "stages/domain/topology/repair/hanging_faces.hpp"
 #include "stages/domain/topology/repair/orientation.hpp"
 #include "stages/domain/topology/repair/overlaps.hpp"
 #include "stages/domain/topology/repair/pieces.hpp"
+#include "stages/domain/topology/repair/unjoined_faces.hpp"
 #include "stages/domain/topology/repair/weld.hpp"
 
 #include <fmt/core.h>
 
+#include <limits>
 #include <optional>
 
 namespace polyvem::topology_stage {
@@ -25,16 +30,18 @@ public:
     Repairer(const Mesh& given, Repairs& repairs) : mesh_(copy_of(given)), repairs_(repairs) {}
 
     MatchedMesh run() {
+        if (const Array<ElementId> empty = elements_without_sides(); !empty.empty()) {
+            refuse(mesh_, empty[0], "has no volume: it has no faces");
+        }
+        repairs_.unused_vertices = mesh_.points.size() - count_used_points();
         tidy();
-        const std::size_t used = count_used_points();
-        repairs_.unused_vertices = mesh_.points.size() - used;
-        if (mesh_.weld && weld_points(mesh_, twins_, sizes())) {
-            repairs_.welded_vertices = used - count_used_points();
-            tidy();
+        if (mesh_.weld) {
+            weld();
         }
         warn_of_stray_facets(mesh_, twins_);
         close_edges();
         check_twins_are_opposite(mesh_, twins_);
+        tell_of_flat_cells();
         close_faces();
         drop_unused_points(mesh_);
         mesh_.conforming = true;
@@ -44,6 +51,11 @@ public:
 private:
     std::size_t count_used_points() const { return count_flags(points_among(mesh_, mesh_.side_to_points.values)); }
 
+    Array<ElementId> elements_without_sides() const {
+        const Rows<ElementId>& rows = mesh_.element_to_sides;
+        return select(rows.ids(), [&](ElementId element) { return rows.size_of(element) == 0; });
+    }
+
     const PointSizes& sizes() { return sizes_ ? *sizes_ : sizes_.emplace(mesh_, twins_); }
 
     /// What has to be done whenever the points of the sides have changed. Renumbering comes early, since all that
@@ -51,6 +63,7 @@ private:
     void tidy() {
         sizes_.reset();
         count_collapsed(drop_repeated_points(mesh_));
+        drop_flat(elements_without_sides());
         if (is_poorly_ordered(mesh_)) {
             renumber_along_curve(mesh_);
             repairs_.renumbered = true;
@@ -71,10 +84,31 @@ private:
         std::sort(collapsed_.begin(), collapsed_.end());
     }
 
+    void weld() {
+        const bool has_shrunk = repairs_.collapsed_cells + repairs_.flat_cells > 0;
+        const std::size_t used = has_shrunk ? count_used_points() : mesh_.points.size() - repairs_.unused_vertices;
+        if (weld_points(mesh_, twins_, sizes())) {
+            repairs_.welded_vertices = used - count_used_points();
+            tidy();
+        }
+    }
+
+    void drop_flat(const Array<ElementId>& flat) {
+        if (flat.empty()) {
+            return;
+        }
+        for (const ElementId element : flat) {
+            first_flat_ = std::min(first_flat_, user_number(mesh_, element));
+        }
+        drop_flat_elements(mesh_, flat);
+        repairs_.flat_cells += flat.size();
+    }
+
     void orient_and_match() {
         Orientation orientation = orient_sides(mesh_);
         repairs_.turned_faces += orientation.turned_sides;
-        open_ = std::move(orientation.open);
+        drop_flat(orientation.flat);
+        open_ = orientation.flat.empty() ? std::move(orientation.open) : find_open_elements(mesh_);
         twins_ = match_sides(mesh_);
     }
 
@@ -87,16 +121,42 @@ private:
     }
 
     void close_faces() {
-        Array<Patch> patches = measure_unmatched_sides(mesh_, twins_);
-        repairs_.subdivided_faces = subdivide_covered_sides(mesh_, twins_, sizes(), patches);
+        if (mesh_.element_to_sides.size() == 1) {
+            return;
+        }
+        Surface surface(mesh_, twins_);
+        repairs_.subdivided_faces = subdivide_covered_sides(mesh_, twins_, surface);
         if (repairs_.subdivided_faces > 0) {
-            orient_and_match();
-            refuse_if_open();
-            check_twins_are_opposite(mesh_, twins_);
-            patches = measure_unmatched_sides(mesh_, twins_);
+            surface = match_pieces();
         }
         if (mesh_.weld) {
-            repairs_.overlapping_faces = warn_of_overlaps(mesh_, patches);
+            const Cuts cuts = cut_touching_sides(mesh_, twins_, surface);
+            repairs_.cut_faces = cuts.sides;
+            repairs_.added_vertices = cuts.points;
+            if (cuts.sides + cuts.points > 0) {
+                surface = match_pieces();
+            }
+            repairs_.overlapping_faces = warn_of_unjoined_faces(mesh_, surface);
+        }
+        repairs_.overlapping_cells = warn_of_overlapping_cells(mesh_, surface);
+    }
+
+    /// Pieces point outward as their sides did. In a thin, warped cell a new look at the volume could only mislead.
+    Surface match_pieces() {
+        open_ = find_open_elements(mesh_);
+        refuse_if_open();
+        twins_ = match_sides(mesh_);
+        check_twins_are_opposite(mesh_, twins_);
+        return {mesh_, twins_};
+    }
+
+    void tell_of_flat_cells() const {
+        if (repairs_.flat_cells > 0) {
+            note(fmt::format("{}: dropped {} without volume, such as cell {}; {}", mesh_.source,
+                             counted(static_cast<std::int64_t>(repairs_.flat_cells), "flat cell"), first_flat_,
+                             mesh_.weld ? "the cells on either side are joined"
+                                        : "since mesh.weld is false, the cells on either side are joined only where "
+                                          "they have the same face"));
         }
     }
 
@@ -112,7 +172,8 @@ private:
     Mesh mesh_;
     Twins twins_;
     Array<ElementId> open_;
-    std::vector<std::int64_t> collapsed_; ///< The user's numbers, sorted.
+    std::vector<std::int64_t> collapsed_;                                ///< The user's numbers, sorted.
+    std::int64_t first_flat_ = std::numeric_limits<std::int64_t>::max(); ///< The user's number.
     std::optional<PointSizes> sizes_;
     Repairs& repairs_;
 };
@@ -137,6 +198,9 @@ void report_repairs(const std::string& source, const Repairs& repairs) {
          "; to keep a crack, set mesh.weld to false");
     tell(repairs.hanging_vertices, "put", "hanging node", "hanging nodes", " into the edges of larger faces");
     tell(repairs.subdivided_faces, "divided", "face", "faces", " to match the smaller faces on the other side");
+    tell(repairs.cut_faces, "cut", "face", "faces",
+         " to join cells that touch but do not match; to keep them apart, set mesh.weld to false");
+    tell(repairs.added_vertices, "added", "vertex", "vertices", " where the edges of such cells cross");
     tell(repairs.warped_faces, "split", "warped face", "warped faces", " into triangles");
     if (repairs.renumbered) {
         note(source + ": renumbered cells and vertices for speed; messages and output keep the file's numbers");

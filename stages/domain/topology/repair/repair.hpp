@@ -5,7 +5,7 @@
 
 namespace polyvem::topology_stage {
 
-/// A conforming mesh of the same cells, or an InputError. Its faces may still be warped.
+/// A conforming mesh of the same cells but the flat ones, or an InputError. Its faces may still be warped.
 MatchedMesh repair(const Mesh& given, Repairs& repairs);
 
 /// Tells the user of each kind of repair that was made.

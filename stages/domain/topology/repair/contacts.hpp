@@ -1,0 +1,33 @@
+#pragma once
+
+#include "stages/domain/topology/repair/surface.hpp"
+
+namespace polyvem::topology_stage {
+
+/// Two patches that lie against each other wherever they overlap, which may be nowhere.
+struct Contact {
+    BoundaryFaceId first;
+    BoundaryFaceId second;
+};
+
+/// The unit vector against which both are seen as plane figures: about the normal of the first.
+inline Vec3 common_normal(const Patch& first, const Patch& second) {
+    const Vec3 sum = first.area * first.normal - second.area * second.normal;
+    return sum / norm(sum);
+}
+
+/// Where two edges cross. Each goes from its smaller point to its larger, and the edges are in order too.
+struct Crossing {
+    std::array<std::pair<PointId, PointId>, 2> edges;
+    std::array<double, 2> share; ///< Of the way along each.
+};
+
+struct Contacts {
+    std::vector<Contact> pairs;
+    std::vector<Crossing> crossings; ///< Each once.
+};
+
+/// Points that lie within edges must already be in them.
+Contacts find_contacts(const Mesh& mesh, const Surface& surface);
+
+} // namespace polyvem::topology_stage

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "stages/domain/topology/repair/surface.hpp"
+
+namespace polyvem::topology_stage {
+
+struct Cuts {
+    std::size_t sides = 0;  ///< Replaced by pieces.
+    std::size_t points = 0; ///< Added where edges cross, with numbers above those of all others.
+};
+
+/// Replaces sides that lie against each other by what they have in common, and by what stays bare. Points that lie
+/// within edges must already be in them. If anything was cut or added, the twins and the surface are stale.
+Cuts cut_touching_sides(Mesh& mesh, const Twins& twins, const Surface& surface);
+
+} // namespace polyvem::topology_stage

@@ -1,0 +1,95 @@
+#include "stages/domain/topology/repair/pillars.hpp"
+
+namespace polyvem::topology_stage {
+namespace {
+
+/// A few points that may lie on one pillar, each once.
+class PillarPoints {
+public:
+    void add(Loop corners, std::size_t first, std::size_t count) {
+        for (std::size_t i = first; i < first + count; ++i) {
+            if (!has_point(points(), corners[i % corners.size()])) {
+                points_[count_++] = corners[i % corners.size()];
+            }
+        }
+    }
+
+    Pillars judge(const Mesh& mesh, const HalfEdges& edges, const Vec3& normal, double tolerance) const {
+        if (count_ == 1) {
+            return Pillars::possible;
+        }
+        Vec3 start{};
+        Vec3 way{};
+        for (const PointId from : points()) {
+            for (const PointId to : points()) {
+                if (squared_norm(mesh.points[to] - mesh.points[from]) > squared_norm(way)) {
+                    start = mesh.points[from];
+                    way = mesh.points[to] - start;
+                }
+            }
+        }
+        const double length = norm(way);
+        const auto is_on_line = [&](PointId point) {
+            return norm(cross(mesh.points[point] - start, way)) <= tolerance * length;
+        };
+        if (std::abs(dot(way, normal)) >= 0.5 * length || !std::all_of(points().begin(), points().end(), is_on_line)) {
+            return Pillars::none;
+        }
+        if (count_ > 2) {
+            return Pillars::certain;
+        }
+        // Any two points lie on a line. It is a pillar only if an edge runs along it.
+        const auto starts_edge = [&](PointId point) {
+            const auto onward = edges.from(point);
+            return std::any_of(onward.begin(), onward.end(), [&](const auto& edge) { return is_on_line(edge.to); });
+        };
+        return starts_edge(points_[0]) || starts_edge(points_[1]) ? Pillars::possible : Pillars::none;
+    }
+
+private:
+    Loop points() const { return {points_.data(), count_}; }
+
+    std::array<PointId, 4> points_{};
+    std::size_t count_ = 0;
+};
+
+/// Calls `visit(first, count)` for each run of corners that may be on one pillar, with the rest on the other.
+template <class Visit>
+void for_each_division(Loop corners, const Visit& visit) {
+    for (std::size_t count = corners.size() - 2; count <= 2; ++count) {
+        for (std::size_t first = 0; first < corners.size(); ++first) {
+            visit(first, count);
+        }
+    }
+}
+
+} // namespace
+
+Pillars find_pillars(const Mesh& mesh, const HalfEdges& edges, const PatchShape& a, const PatchShape& b,
+                     const Vec3& normal, double tolerance) {
+    const Loop of_a = a.corner_points();
+    const Loop of_b = b.corner_points();
+    Pillars best = Pillars::none;
+    for_each_division(of_a, [&](std::size_t first_a, std::size_t count_a) {
+        for_each_division(of_b, [&](std::size_t first_b, std::size_t count_b) {
+            if (best == Pillars::certain) {
+                return;
+            }
+            PillarPoints one;
+            one.add(of_a, first_a, count_a);
+            one.add(of_b, first_b, count_b);
+            const Pillars first = one.judge(mesh, edges, normal, tolerance);
+            if (first == Pillars::none) {
+                return;
+            }
+            PillarPoints two;
+            two.add(of_a, first_a + count_a, of_a.size() - count_a);
+            two.add(of_b, first_b + count_b, of_b.size() - count_b);
+            const Pillars second = two.judge(mesh, edges, normal, tolerance);
+            best = second == Pillars::none ? best : std::max({best, first, second});
+        });
+    });
+    return best;
+}
+
+} // namespace polyvem::topology_stage
