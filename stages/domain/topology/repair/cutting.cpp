@@ -19,32 +19,18 @@ Vec3 position_of(const Mesh& mesh, const Crossing& crossing) {
 }
 
 void add_crossings(Mesh& mesh, const std::vector<Crossing>& crossings) {
-    const std::size_t known = mesh.points.size();
-    const auto number_of = [&](PointId point) { return user_number(mesh, point); };
-    const std::int64_t highest = reduce(mesh.points.ids(), std::int64_t{0}, number_of, larger);
-    if (highest > std::numeric_limits<std::int64_t>::max() - std::ssize(crossings)) {
-        refuse(mesh, "its points have such high numbers that none are left for those that join its faces");
-    }
-    VectorColumn<PointId> points(known + crossings.size());
-    Column<PointId, std::int64_t> numbers(points.size());
+    Array<Vec3> positions(crossings.size());
     std::vector<std::vector<Insertion>> insertions(1, std::vector<Insertion>(2 * crossings.size()));
-    for_each(points.ids(), [&](PointId point) {
-        if (point.index() < known) {
-            points.set(point, mesh.points[point]);
-            numbers[point] = number_of(point);
-            return;
-        }
-        const std::size_t index = point.index() - known;
+    for_each_index(crossings.size(), [&](std::size_t index) {
         const Crossing& crossing = crossings[index];
-        points.set(point, position_of(mesh, crossing));
-        numbers[point] = highest + 1 + static_cast<std::int64_t>(index);
+        const PointId point(mesh.points.size() + index);
+        positions[index] = position_of(mesh, crossing);
         for (const std::size_t i : {0, 1}) {
             insertions[0][2 * index + i] = {crossing.edges[i].first, crossing.edges[i].second, point,
                                             crossing.share[i]};
         }
     });
-    mesh.points = std::move(points);
-    mesh.point_number = std::move(numbers);
+    add_points(mesh, positions);
     insert_into_edges(mesh, sort_insertions(mesh, insertions));
 }
 

@@ -6,7 +6,7 @@ namespace polyvem::topology_stage {
 
 struct Cuts {
     std::size_t sides = 0;  ///< Replaced by pieces.
-    std::size_t points = 0; ///< Added where edges cross, with numbers above those of all others.
+    std::size_t points = 0; ///< Added where edges cross.
 };
 
 /// Replaces sides that lie against each other by what they have in common, and by what stays bare. Points that lie

@@ -26,8 +26,9 @@ bool lies_on_itself(const Mesh& mesh, ElementId element, double precision) {
     std::vector<Vec3> scratch;
     std::vector<Vec3> corners;
     corners.resize(positions_of(mesh, corners_of(mesh, element), corners).size());
-    const double size = norm(BoundingBox::of(corners).size());
-    const double tolerance = 1e-10 * size + 16 * rounding_at(corners[0], precision);
+    const BoundingBox box = BoundingBox::of(corners);
+    const double size = norm(box.size());
+    const double tolerance = 1e-10 * size + 8 * (rounding_at(box.lower, precision) + rounding_at(box.upper, precision));
 
     Vec3 largest{};
     std::vector<Vec3> middles; // Of the sides that have an area.

@@ -3,6 +3,7 @@
 #include "framework/parallel/grouping.hpp"
 #include "stages/domain/topology/repair/pieces.hpp"
 
+#include <limits>
 #include <tuple>
 
 namespace polyvem::topology_stage {
@@ -30,6 +31,24 @@ Ragged<PolygonId, PointId> with_insertions(const Ragged<PolygonId, PointId>& pol
 }
 
 } // namespace
+
+void add_points(Mesh& mesh, std::span<const Vec3> positions) {
+    const std::size_t known = mesh.points.size();
+    const auto number_of = [&](PointId point) { return user_number(mesh, point); };
+    const std::int64_t highest = reduce(mesh.points.ids(), std::int64_t{0}, number_of, larger);
+    if (highest > std::numeric_limits<std::int64_t>::max() - std::ssize(positions)) {
+        refuse(mesh, "its points have such high numbers that none are left for those that its repair adds");
+    }
+    VectorColumn<PointId> points(known + positions.size());
+    Column<PointId, std::int64_t> numbers(points.size());
+    for_each(points.ids(), [&](PointId point) {
+        const bool is_new = point.index() >= known;
+        points.set(point, is_new ? positions[point.index() - known] : mesh.points[point]);
+        numbers[point] = is_new ? highest + 1 + static_cast<std::int64_t>(point.index() - known) : number_of(point);
+    });
+    mesh.points = std::move(points);
+    mesh.point_number = std::move(numbers);
+}
 
 Insertions sort_insertions(const Mesh& mesh, const std::vector<std::vector<Insertion>>& blocks) {
     std::vector<Offset> starts(blocks.size());

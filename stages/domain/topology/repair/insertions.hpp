@@ -4,6 +4,9 @@
 
 namespace polyvem::topology_stage {
 
+/// After the others, and with the user's numbers going on from the highest.
+void add_points(Mesh& mesh, std::span<const Vec3> positions);
+
 /// A point within the edge from `low` to `high`, which is the end with the larger id.
 struct Insertion {
     PointId low;

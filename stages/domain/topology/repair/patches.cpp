@@ -69,9 +69,8 @@ Array<Patch> measure_unmatched_sides(const Mesh& mesh, const Twins& twins) {
     return patches;
 }
 
-void PatchShape::set(const Mesh& mesh, const Patch& patch) {
-    const Loop loop = mesh.side_to_points[patch.side];
-    corner_points_.clear();
+void find_corners(const Mesh& mesh, Loop loop, std::vector<PointId>& corners) {
+    corners.clear();
     for (std::size_t i = 0; i < loop.size(); ++i) {
         const Vec3 here = mesh.points[loop[i]];
         const Vec3 before = here - mesh.points[loop[(i + loop.size() - 1) % loop.size()]];
@@ -80,12 +79,16 @@ void PatchShape::set(const Mesh& mesh, const Patch& patch) {
         const double shorter = std::sqrt(std::min(squared_norm(before), squared_norm(after)));
         const double straight = std::min(contact_tolerance(mesh, here, chord), 0.1 * shorter);
         if (norm(cross(before, after)) >= straight * chord) {
-            corner_points_.push_back(loop[i]);
+            corners.push_back(loop[i]);
         }
     }
-    if (corner_points_.size() < 3) {
-        corner_points_.assign(loop.begin(), loop.end());
+    if (corners.size() < 3) {
+        corners.assign(loop.begin(), loop.end());
     }
+}
+
+void PatchShape::set(const Mesh& mesh, const Patch& patch) {
+    find_corners(mesh, mesh.side_to_points[patch.side], corner_points_);
     corners_.resize(positions_of(mesh, corner_points_, corners_).size());
     normal_ = patch.normal;
     middle_ = vertex_mean(corners_);

@@ -22,12 +22,14 @@ struct Patch {
 /// In the order of the sides.
 Array<Patch> measure_unmatched_sides(const Mesh& mesh, const Twins& twins);
 
+/// The loop without the points within straight edges.
+void find_corners(const Mesh& mesh, Loop loop, std::vector<PointId>& corners);
+
 /// One patch after another, as a place where points may lie.
 class PatchShape {
 public:
     void set(const Mesh& mesh, const Patch& patch);
 
-    /// Without the points within straight edges.
     std::span<const Vec3> corners() const { return corners_; }
     Loop corner_points() const { return corner_points_; }
 

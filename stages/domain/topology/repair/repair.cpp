@@ -13,6 +13,7 @@
 #include "stages/domain/topology/repair/orientation.hpp"
 #include "stages/domain/topology/repair/overlaps.hpp"
 #include "stages/domain/topology/repair/pieces.hpp"
+#include "stages/domain/topology/repair/thin_cells.hpp"
 #include "stages/domain/topology/repair/unjoined_faces.hpp"
 #include "stages/domain/topology/repair/weld.hpp"
 
@@ -42,7 +43,9 @@ public:
         close_edges();
         check_twins_are_opposite(mesh_, twins_);
         tell_of_flat_cells();
+        const PointId first_crossing(mesh_.points.size());
         close_faces();
+        shape_thin_cells(first_crossing);
         drop_unused_points(mesh_);
         mesh_.conforming = true;
         return {std::move(mesh_), std::move(twins_)};
@@ -150,6 +153,17 @@ private:
         return {mesh_, twins_};
     }
 
+    /// Layers that neither pinch out nor were cut need no new points: they are split along like diagonals.
+    void shape_thin_cells(PointId first_crossing) {
+        if (repairs_.collapsed_cells + repairs_.flat_cells + repairs_.cut_faces == 0) {
+            return;
+        }
+        if (const std::size_t added = fan_faces_of_thin_cells(mesh_, twins_, first_crossing); added > 0) {
+            repairs_.added_vertices += added;
+            twins_ = match_sides(mesh_);
+        }
+    }
+
     void tell_of_flat_cells() const {
         if (repairs_.flat_cells > 0) {
             note(fmt::format("{}: dropped {} without volume, such as cell {}; {}", mesh_.source,
@@ -200,7 +214,8 @@ void report_repairs(const std::string& source, const Repairs& repairs) {
     tell(repairs.subdivided_faces, "divided", "face", "faces", " to match the smaller faces on the other side");
     tell(repairs.cut_faces, "cut", "face", "faces",
          " to join cells that touch but do not match; to keep them apart, set mesh.weld to false");
-    tell(repairs.added_vertices, "added", "vertex", "vertices", " where the edges of such cells cross");
+    tell(repairs.added_vertices, "added", "vertex", "vertices",
+         " where edges cross, or amid the warped faces of thin cells");
     tell(repairs.warped_faces, "split", "warped face", "warped faces", " into triangles");
     if (repairs.renumbered) {
         note(source + ": renumbered cells and vertices for speed; messages and output keep the file's numbers");

@@ -167,8 +167,9 @@ TEST_CASE("without welding a crack stays a crack, though its two sides differ in
     CHECK(joined_area(sketch) == doctest::Approx(12));
 }
 
-TEST_CASE("an interface that does not match is not silent") {
+TEST_CASE("an interface that does not match is joined, and the bare part of a face keeps its label") {
     Sketch sketch;
+    double contact = 1;
     SUBCASE("halves against thirds") {
         sketch.add_grid({0, 0, 0}, {1, 1, 1}, 2);
         sketch.add_grid({1, 0, 0}, {2, 1, 1}, 3);
@@ -176,18 +177,29 @@ TEST_CASE("an interface that does not match is not silent") {
     SUBCASE("bricks") {
         sketch.add_box({0, 0, 0}, {1, 1, 1});
         sketch.add_box({1, 0.5, 0.5}, {2, 1.5, 1.5});
+        contact = 0.25;
     }
     SUBCASE("triangles on opposite diagonals") {
         sketch.add_six_tetrahedra({0, 0, 0}, {1, 1, 1});
         sketch.add_six_tetrahedra({1, 1, 0}, {2, 0, 1});
     }
-    SUBCASE("copies that are too far apart to weld") {
-        sketch.add_box({0, 0, 0}, {1, 1, 1});
-        sketch.add_box({1.001, 0, 0}, {2, 1, 1});
+    for (const Polyhedron& cell : sketch.cells) {
+        sketch.boundary_labels["all"].insert(sketch.boundary_labels["all"].end(), cell.begin(), cell.end());
     }
     sketch.move_points(tilted);
+    CHECK(joined_area(sketch) == doctest::Approx(12 - 2 * contact));
     const LogRecorder log;
-    CHECK(checked_world(sketch).get<Topology>().repairs.overlapping_faces >= 2);
+    const World world = checked_world(sketch);
+    CHECK(world.get<Labels>().boundaries[0].members.size() == world.get<Topology>().boundary_faces().size());
+}
+
+TEST_CASE("faces that are too far apart to be joined are not silent") {
+    Sketch sketch;
+    sketch.add_box({0, 0, 0}, {1, 1, 1});
+    sketch.add_box({1.001, 0, 0}, {2, 1, 1});
+    sketch.move_points(tilted);
+    const LogRecorder log;
+    CHECK(checked_world(sketch).get<Topology>().repairs.overlapping_faces == 2);
     CHECK(log.mentions("boundary faces lie against others"));
 }
 

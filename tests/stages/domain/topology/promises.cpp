@@ -83,7 +83,7 @@ World measured_world(const Sketch& sketch) {
 World checked_world(const Sketch& sketch) {
     World world = measured_world(sketch);
     const auto& topology = world.get<Topology>();
-    CHECK(topology.cells().size() == sketch.cells.size());
+    CHECK(topology.cells().size() + topology.repairs.flat_cells == sketch.cells.size());
     int broken_cells = 0;
     int wrong_volumes = 0;
     for (const CellId cell : topology.cells()) {

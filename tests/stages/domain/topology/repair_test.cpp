@@ -132,6 +132,20 @@ TEST_CASE("without welding, copies stay apart and make parts of their own") {
     CHECK(world.get<Domain>().boundary_area == doctest::Approx(12));
 }
 
+TEST_CASE("when a flat cell is dropped, the others keep their regions") {
+    Sketch sketch;
+    sketch.add_box({0, 0, 0}, {1, 1, 0.5});
+    sketch.add_box({0, 0, 0.5}, {1, 1, 0.5});
+    sketch.add_box({0, 0, 0.5}, {1, 1, 1});
+    sketch.separate_cells();
+    sketch.region_labels["upper"] = {1, 2};
+    const LogRecorder log;
+    const World world = checked_world(sketch);
+    check_unit_cube(world, 12);
+    CHECK(world.get<Labels>().regions[0].members == std::vector{CellId(1)});
+    CHECK(world.get<Topology>().cell_number[CellId(1)] == 2);
+}
+
 TEST_CASE("cells that share one vertex are one part") {
     Sketch sketch;
     sketch.add_box({0, 0, 0}, {1, 1, 1});

@@ -1,0 +1,122 @@
+#include "stages/domain/topology/repair/thin_cells.hpp"
+
+#include "framework/parallel/grouping.hpp"
+#include "stages/domain/topology/repair/insertions.hpp"
+#include "stages/domain/topology/repair/patches.hpp"
+#include "stages/domain/topology/repair/pieces.hpp"
+#include "stages/domain/topology/repair/warped_faces.hpp"
+#include "stages/numerics/polygon.hpp"
+
+namespace polyvem::topology_stage {
+namespace {
+
+struct Sheet {
+    Vec3 middle; ///< Of the corners.
+    Vec3 normal;
+    double warp;
+    double size;
+    bool can_be_fan;
+};
+
+class SheetGauge {
+public:
+    SheetGauge(const Mesh& mesh, PointId first_crossing) : mesh_(mesh), first_crossing_(first_crossing) {}
+
+    Sheet measure(SideId side) {
+        const Loop loop = mesh_.side_to_points[side];
+        given_.clear();
+        std::copy_if(loop.begin(), loop.end(), std::back_inserter(given_),
+                     [&](PointId point) { return point < first_crossing_; });
+        find_corners(mesh_, given_.size() < 3 ? loop : Loop(given_), corners_);
+        const Vec3 middle = vertex_mean(positions_of(mesh_, corners_, scratch_));
+        const std::span<const Vec3> polygon = positions_of(mesh_, loop, scratch_);
+        const Vec3 area = area_vector(polygon);
+        bool can_be_fan = true;
+        for_each_edge(loop, [&](PointId from, PointId to) {
+            const Vec3 triangle = cross(mesh_.points[from] - middle, mesh_.points[to] - middle);
+            can_be_fan &= dot(triangle, area) > -0.7 * norm(triangle) * norm(area); // It may be steep, but not folded.
+        });
+        return {middle, norm(area) > 0 ? area / norm(area) : area, distance_from_flat(polygon),
+                norm(BoundingBox::of(polygon).size()), can_be_fan};
+    }
+
+private:
+    const Mesh& mesh_;
+    PointId first_crossing_;
+    std::vector<PointId> given_;
+    std::vector<PointId> corners_;
+    std::vector<Vec3> scratch_;
+};
+
+/// A diagonal passes the middle at about the distance of the warp.
+bool may_cross(const Sheet& a, const Sheet& b) {
+    const Vec3 way = b.middle - a.middle;
+    return dot(a.normal, b.normal) < 0 && norm(way) < 0.3 * std::min(a.size, b.size) &&
+           std::min(std::abs(dot(way, a.normal)), std::abs(dot(way, b.normal))) < 2 * (a.warp + b.warp);
+}
+
+/// Of each pair of twins the first, rising.
+Array<SideId> sides_that_may_cross(const Mesh& mesh, const Twins& twins, const WarpedFaces& warped,
+                                   PointId first_crossing) {
+    Column<SideId, bool> at_risk(twins.size(), false);
+    for_each_block(mesh.element_to_sides.ids(), [&](IdRange<ElementId> block) {
+        SheetGauge gauge(mesh, first_crossing);
+        std::vector<Sheet> sheets;
+        for (const ElementId element : block) {
+            const IdRange<SideId> sides = sides_of(mesh, element);
+            sheets.clear();
+            for (const SideId side : sides) {
+                if (warped.warp[side] == 0) {
+                    continue;
+                }
+                if (sheets.empty()) {
+                    for (const SideId other : sides) {
+                        sheets.push_back(gauge.measure(other));
+                    }
+                }
+                const Sheet& sheet = sheets[side.index() - sides.first()];
+                at_risk[side] = sheet.can_be_fan && std::any_of(sheets.begin(), sheets.end(), [&](const Sheet& other) {
+                                    return may_cross(sheet, other);
+                                });
+            }
+        }
+    });
+    return select(twins.ids(), [&](SideId side) {
+        return side < twins[side] && (at_risk[side] || (twins[side] != SideId::none() && at_risk[twins[side]]));
+    });
+}
+
+} // namespace
+
+std::size_t fan_faces_of_thin_cells(Mesh& mesh, const Twins& twins, PointId first_crossing) {
+    const WarpedFaces warped = find_warped_faces(mesh, twins);
+    const Array<SideId> sides =
+        warped.count > 0 ? sides_that_may_cross(mesh, twins, warped, first_crossing) : Array<SideId>();
+    if (sides.empty()) {
+        return 0;
+    }
+    Array<Vec3> middles(sides.size());
+    Column<SideId, PointId> hubs(twins.size(), PointId::none());
+    for_each_block(sides.size(), default_block, [&](std::size_t first, std::size_t last) {
+        SheetGauge gauge(mesh, first_crossing);
+        for (std::size_t i = first; i < last; ++i) {
+            middles[i] = gauge.measure(sides[i]).middle;
+            hubs[sides[i]] = PointId(mesh.points.size() + i);
+        }
+    });
+    add_points(mesh, middles);
+    const auto fan = [&](SideId side, LoopList& pieces, std::vector<PointId>& /*scratch*/) {
+        const PointId hub = hubs[std::min(side, twins[side])];
+        if (hub == PointId::none()) {
+            pieces.add(mesh.side_to_points[side]);
+            return;
+        }
+        for_each_edge(mesh.side_to_points[side], [&](PointId from, PointId to) {
+            pieces.add(std::array{hub, from, to});
+        });
+    };
+    replace_sides_and_facets(mesh, twins, cut_polygons<SideId>(twins.ids(), fan));
+    return sides.size();
+}
+
+} // namespace polyvem::topology_stage
