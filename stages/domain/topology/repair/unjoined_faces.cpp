@@ -18,7 +18,10 @@ bool is_in_touch(const Mesh& mesh, const Patch& patch, const PatchShape& shape, 
         return false;
     }
     other_shape.set(mesh, other);
-    const double widest = std::min({near, 0.4 * patch.thickness, 0.4 * other.thickness});
+    // Beyond four corners, heights are known only to within the warp.
+    const double doubt =
+        (shape.corners().size() > 4 ? patch.warp : 0) + (other_shape.corners().size() > 4 ? other.warp : 0);
+    const double widest = std::min(near, 0.4 * std::min(patch.thickness, other.thickness) - doubt);
     const double margin = 1e-3 * std::min(patch.area / patch.size, other.area / other.size);
     const auto is_near = [&](const Vec3& corner) {
         Vec3 probe = corner + 0.11 * (other.inner - corner);
