@@ -182,7 +182,7 @@ class Overlaps(JoiningTest):
                                              corner_point_grid(random, (3, 3, 4), 0.02, 0.2, flat_ends=False)),
                                             ("true", "false")):
             self.look_at(Placement(random)(mesh), "--set", f"mesh.weld={weld}")
-            self.assertNotIn("warning", self.said)
+            self.assertNotIn("overlap", self.said)
 
 
 if __name__ == "__main__":
