@@ -16,8 +16,9 @@ struct MeshFile {
     static void describe(Options<MeshFile>& options) {
         options.add("file", &MeshFile::file, "The mesh file, or an OpenFOAM folder");
         options.add("weld", &MeshFile::weld, "Merge coincident points; false keeps a crack");
-        options.add("labels", &MeshFile::labels,
-                    "The cell array of a VTK or OpenVolumeMesh file that holds the labels; by default one is chosen");
+        options.add(
+            "labels", &MeshFile::labels,
+            "The cell array of a VTK, OpenVolumeMesh or GRDECL file that holds the labels; by default one is chosen");
     }
 
     void validate(const Node& section) const {
@@ -41,6 +42,6 @@ struct MeshFile {
 
 } // namespace
 
-POLYVEM_STAGE("mesh", "file", MeshFile, "Reads VTK, Gmsh, OpenFOAM, TetGen, RF, FVCA6, OpenVolumeMesh and MAT files");
+POLYVEM_STAGE("mesh", "file", MeshFile, "Reads VTK, Gmsh, OpenFOAM, Abaqus, Fluent, GRDECL and other mesh files");
 
 } // namespace polyvem

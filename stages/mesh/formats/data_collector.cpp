@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <set>
 
 namespace polyvem::formats {
 
@@ -63,10 +64,16 @@ std::vector<Mesh::Data> DataCollector::finish(std::size_t count) {
 }
 
 std::string some_names(const std::vector<std::string>& names) {
-    constexpr std::size_t most = 8;
-    std::vector<std::string> shown(std::min(most, names.size()));
-    std::transform(names.begin(), names.begin() + std::ssize(shown), shown.begin(), excerpt);
-    return join(shown, ", ") + (names.size() > most ? fmt::format(" and {} more", names.size() - most) : "");
+    constexpr std::size_t most_shown = 8;
+    std::set<std::string_view> seen;
+    std::vector<std::string> shown;
+    for (const std::string& name : names) {
+        if (seen.insert(name).second && shown.size() < most_shown) {
+            shown.push_back(excerpt(name));
+        }
+    }
+    const std::size_t hidden = seen.size() - shown.size();
+    return join(shown, ", ") + (hidden > 0 ? " and " + std::to_string(hidden) + " more" : "");
 }
 
 } // namespace polyvem::formats

@@ -40,7 +40,7 @@ private:
     std::size_t total_width_ = 0;
 };
 
-/// The first few, quoted and made printable: "'a', 'b' and 7 more".
+/// The first few, each once, quoted and made printable: "'a', 'b' and 7 more".
 std::string some_names(const std::vector<std::string>& names);
 
 } // namespace polyvem::formats

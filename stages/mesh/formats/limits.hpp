@@ -29,4 +29,9 @@ constexpr std::size_t unpacked_bytes(std::size_t stored) {
     return unpacked_allowance + compression_ratio * stored;
 }
 
+inline constexpr std::size_t includes = 10'000;
+/// The numbers that repeat counts, ranges, copies and instances may stand for: so many, and more for each stored byte.
+inline constexpr std::size_t expanded_allowance = 64'000'000;
+inline constexpr std::size_t expanded_per_byte = 32;
+
 } // namespace polyvem::formats::limits

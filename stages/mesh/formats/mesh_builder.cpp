@@ -204,11 +204,16 @@ void FaceList::end_face() {
     uses_.push_back(0);
 }
 
-void FaceList::give_to(MeshBuilder& builder, std::size_t face) {
+void FaceList::give_to(MeshBuilder& builder, std::size_t face, bool reversed) {
     if (++uses_[face] > 2) {
         builder.fail(fmt::format("face {} belongs to more than two cells", first_number_ + std::int64_t(face)));
     }
-    builder.add_side((*this)[face]);
+    const std::span<const PointId> points = (*this)[face];
+    if (reversed) {
+        builder.add_side(std::vector(points.rbegin(), points.rend()));
+    } else {
+        builder.add_side(points);
+    }
 }
 
 } // namespace polyvem::formats

@@ -120,7 +120,7 @@ public:
     }
 
     /// Makes a face a side of the builder's current cell. A third use of it is an error.
-    void give_to(MeshBuilder& builder, std::size_t face);
+    void give_to(MeshBuilder& builder, std::size_t face, bool reversed = false);
 
 private:
     std::int64_t first_number_;

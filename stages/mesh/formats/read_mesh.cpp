@@ -1,8 +1,14 @@
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
+#include "stages/mesh/formats/abaqus/abaqus.hpp"
 #include "stages/mesh/formats/file_start.hpp"
+#include "stages/mesh/formats/fluent/fluent.hpp"
 #include "stages/mesh/formats/formats.hpp"
+#include "stages/mesh/formats/gedim/gedim.hpp"
+#include "stages/mesh/formats/grdecl/grdecl.hpp"
+#include "stages/mesh/formats/medit/medit.hpp"
+#include "stages/mesh/formats/neper/neper.hpp"
 
 #include <algorithm>
 #include <filesystem>
@@ -120,16 +126,23 @@ struct FolderFormat {
 /// The first that shows in a file's content reads it.
 const std::vector<FileFormat> file_formats{
     {"MAT from version 5", is_mat, read_mat},
+    {"Medit", is_medit, read_medit},
     {"VTK's XML formats", is_vtk_xml, read_vtu, {".vtu", ".pvtu"}},
     {"legacy VTK", is_legacy_vtk, read_legacy_vtk},
     {"Gmsh", is_gmsh, read_gmsh},
     {"OpenVolumeMesh", is_ovm, read_ovm},
     {"OpenFOAM", is_foam_file, read_foam_beside, {".foam", ".openfoam"}},
     {"TetGen or RF (.node with .ele)", nullptr, read_node_and_ele, {".node", ".ele", ".face"}},
+    {"Abaqus", is_abaqus, read_abaqus, {".inp"}},
+    {"Fluent", is_fluent, read_fluent},
+    {"Neper", is_neper, read_neper},
+    {"GeDiM's CSV folder", is_gedim_file, read_gedim_beside},
+    {"Eclipse GRDECL", is_grdecl, read_grdecl, {".grdecl"}},
     {"FVCA6", is_fvca6, read_fvca6},
 };
 
 const std::vector<FolderFormat> folder_formats{
+    {is_gedim_folder, read_gedim_folder},
     {nullptr, read_foam_folder},
 };
 

@@ -68,6 +68,14 @@ public:
         return load_number<Stored>(raw_bytes(sizeof(Stored)).data(), order_);
     }
 
+    /// Goes on with a part of a file alone. The digits of the coordinates so far still count.
+    void move_to(const InputFile& file, std::string_view part) {
+        file_ = &file;
+        next_ = part.data();
+        end_ = part.data() + part.size();
+    }
+
+    std::string_view rest() const { return {next_, end_}; }
     const InputFile& file() const { return *file_; }
     std::size_t remaining() const { return static_cast<std::size_t>(end_ - next_); }
 

@@ -1,0 +1,8 @@
+#include "stages/mesh/formats/abaqus/abaqus.hpp"
+#include "tests/fuzz/fuzz_file_set.hpp"
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    using namespace polyvem;
+    return fuzz::with_file_set(data, size, {""}, formats::read_abaqus_files);
+}

@@ -1,0 +1,67 @@
+"""Medit's files, text and binary."""
+
+import itertools
+import struct
+
+import meshio
+
+from formats import FormatTest, fixture
+from harness import main
+from meshes import FIXTURES
+
+CODES = {"Vertices": 4, "Edges": 5, "Quadrilaterals": 7, "Hexahedra": 10, "Pyramids": 49}
+
+POLYHEDRA = """InnerPolygonHeaders 10  1 0 5 0 9 0 13 0 17 0 21 0 25 0 28 0 31 0 34 0
+InnerPolygonVertices 36  1 4 3 2  5 6 7 8  1 2 6 5  2 3 7 6  3 4 8 7  4 1 5 8  5 6 9  6 7 9  7 8 9  8 5 9
+PolyhedraHeaders 2  1 1  7 2
+PolyhedraFaces 11  1 2 3 4 5 6  -2 7 8 9 10
+BoundaryPolygonHeaders 1  1 7
+BoundaryPolygonVertices 4  1 2 3 4
+"""
+
+
+def in_binary(text, version, order):
+    real, position, integer = "fddd"[version - 1], "iiqq"[version - 1], "iiiq"[version - 1]
+    content = struct.pack(f"{order}3i{position}i", 1, version, 3, 0, 3)
+    words = text.split()
+    for keyword, code in CODES.items():
+        count, *rest = map(float, itertools.takewhile(lambda word: word[0].isdigit(), words[words.index(keyword) + 1:]))
+        types = integer + ((3 * real + integer) * int(count) if keyword == "Vertices" else integer * len(rest))
+        body = struct.pack(order + types, *(n if t == real else int(n) for t, n in zip(types, [count, *rest])))
+        end = len(content) + 4 + struct.calcsize(position) + len(body)
+        content += struct.pack(f"{order}i{position}", code, end) + body
+    return content + struct.pack(f"{order}i{position}", 54, 0)
+
+
+class MeditFiles(FormatTest):
+    def assert_labelled_house(self, path):
+        mesh = self.read(path)
+        self.assert_house(mesh)
+        self.assertEqual((mesh["regions"], mesh["boundaries"]), ({1: 1, 2: 1}, {7: 1}))
+        return mesh["said"]
+
+    def test_the_house_in_every_encoding(self):
+        text = fixture("house.mesh")
+        for content in [text, *(in_binary(text, *form) for form in itertools.product([1, 2, 3, 4], "<>"))]:
+            self.assertIn("not used: 'Edges'", self.assert_labelled_house(self.write("house", content)))
+
+    def test_what_meshio_writes(self):
+        for name in ["a.mesh", "a.meshb"]:
+            meshio.write(self.folder / name, meshio.read(FIXTURES / "house.mesh"))
+            self.assert_labelled_house(name)
+
+    def test_polyhedra(self):
+        self.assert_labelled_house(self.write("a.mesh", fixture("house.mesh").split("Edges")[0] + POLYHEDRA))
+
+    def test_refusals(self):
+        for change, *parts in [(("Dimension\n3", "Dimension\n2"), "a.mesh:3", "2 dimensions"),
+                               (("5 6 7 8 9", "5 6 7 8 10"), "row 1 of Pyramids", "vertex 10"),
+                               (("Vertices\n9", "Vertices\n8"), "a.mesh:15", "expected a keyword"),
+                               (("Pyramids\n1", "Pyramids\n99999999"), "promises")]:
+            with self.subTest(change):
+                self.assert_refused("a.mesh", fixture("house.mesh", change), *parts)
+        self.assert_refused("a.meshb", in_binary(fixture("house.mesh"), 2, "<")[:200], "near byte", "stops short")
+
+
+if __name__ == "__main__":
+    main()
