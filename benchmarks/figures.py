@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = 1
+COMPARISONS = "comparison"
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,8 @@ class Figure:
 
 
 def goal(work: str, unit: str, samples: list[float], target: Target, exact: bool = False) -> Figure:
-    """A row of a section's table of targets."""
-    return Figure("targets", work, "measured", unit, samples, target, exact)
+    """A row of a section's table of comparisons."""
+    return Figure(COMPARISONS, work, "measured", unit, samples, target, exact)
 
 
 def ratios(above: list[float], below: list[float]) -> list[float]:

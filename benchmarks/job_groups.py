@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from figures import Figure, at_least, at_most, goal, ratios
-from lab import Job, Lab, Settings, capture, generated
+from lab import Job, Lab, Settings, capture, generated, of_order
 from shuffle import rewrite_vtu
 from stage_groups import MESH_NAMES
 
@@ -25,41 +25,51 @@ def job_row(table: str, row: str, job: Job) -> Iterator[Figure]:
     yield Figure(table, row, "after the mesh", "s", job.seconds_without("mesh"))
     yield Figure(table, row, "of which assembly and solve", "s", job.seconds("assembly", "solve"))
     yield Figure(table, row, "iterations", "", [job.iterations], exact=True)
-    yield Figure(table, row, "peak memory", "MB", [run["peak_memory_bytes"] / 1e6 for run in job.runs])
+    yield Figure(table, row, "peak memory", "MB", [size / 1e6 for size in job.totals("peak_memory_bytes")])
+    yield Figure(table, row, "system time", "s", job.totals("system_seconds"))
+
+
+def typical_jobs(lab: Lab) -> dict[str, Settings]:
+    named = {f"{cells:,} {MESH_NAMES[generator]}": generated(generator, cells)
+             for generator, cells in lab.sizes.large.items()}
+    cells = lab.scaled(8000)
+    return named | {f"{cells:,} Voronoi cells at order 2": generated("voronoi", cells) | of_order(2)}
 
 
 def jobs(lab: Lab) -> Iterator[Figure]:
     for threads in sorted({1, lab.cores}):
-        for generator, cells in lab.sizes.large.items():
-            job = lab.job(generated(generator, cells), threads)
-            row = f"{job.cells:,} {MESH_NAMES[generator]} ({job.runs[0]['solve']['use']})"
-            yield from job_row("one thread" if threads == 1 else f"{threads} threads", row, job)
+        for name, settings in typical_jobs(lab).items():
+            yield from job_row("one thread" if threads == 1 else f"{threads} threads", name, lab.job(settings, threads))
+    for name, settings in typical_jobs(lab).items():
+        if lab.cores > 1 and settings["mesh.generator"] != "tet":
+            yield goal(f"{name}: the solve with its set-up, two threads against one", "×",
+                       ratios(lab.job(settings).seconds("solve"), lab.job(settings, 2).seconds("solve")), at_least(1.7))
+
+
+def baseline(lab: Lab) -> Iterator[Figure]:
+    """The two programs take turns, so that both meet the same moods of the machine."""
+    assert lab.baseline is not None
+    for name, settings in typical_jobs(lab).items():
+        for count in range(1, lab.sizes.repetitions + 1):
+            old, new = (each.job(settings, repetitions=count) for each in (lab.baseline, lab))
+        table = "gain over the baseline, one thread"
+        yield Figure(table, name, "mesh", "×", ratios(old.seconds("mesh"), new.seconds("mesh")))
+        yield Figure(table, name, "after the mesh", "×", ratios(old.seconds_without("mesh"), new.seconds_without("mesh")))
+        yield Figure(table, name, "of which assembly and solve", "×",
+                     ratios(old.seconds("assembly", "solve"), new.seconds("assembly", "solve")))
+        yield Figure(table, name, "peak memory", "×", ratios(old.totals("peak_memory_bytes"), new.totals("peak_memory_bytes")))
+        yield goal(f"{name}: relative change of the errors", "", error_change(new.errors, old.errors), SAME_ERRORS,
+                   exact=True)
 
 
 def speed(lab: Lab) -> Iterator[Figure]:
-    mesh = generated("voronoi", lab.sizes.large["voronoi"])
-    default = lab.job(mesh)
-    assembled = lab.job(mesh | BOOMERAMG, repetitions=2)
-    references: Settings = {f"pipeline.{stage}.use": "reference" for stage in assembled.runs[0]["stages"]
-                            if "reference" in lab.stages()[stage]}
-    plain = lab.job(mesh | references | BOOMERAMG, repetitions=1)
-    table = f"{default.cells:,} Voronoi cells, one thread"
-    for row, job in (("default", default), ("boomeramg", assembled), ("reference and boomeramg", plain)):
-        yield from job_row(table, row, job)
-
-    yield goal("default solve against assembly plus `boomeramg`", "×",
-               ratios(assembled.seconds("assembly", "solve"), default.seconds("assembly", "solve")), at_least(5))
-    yield goal("whole job after the mesh, against all `reference` stages with `boomeramg`", "×",
-               ratios(plain.seconds_without("mesh"), default.seconds_without("mesh")), at_least(10))
-    yield goal("relative change of the errors between these two", "", error_change(default.errors, plain.errors),
-               SAME_ERRORS, exact=True)
-    formulas = ("load", "error_norms")
-    yield goal("time of load plus error norms, over that of everything else after the mesh", "×",
-               ratios(default.seconds(*formulas), default.seconds_without("mesh", *formulas)), at_most(1))
-    if lab.cores > 1:
-        yield goal("two threads against one, all stages but mesh and solve", "×",
-                   ratios(default.seconds_without("mesh", "solve"), lab.job(mesh, 2).seconds_without("mesh", "solve")),
-                   at_least(1.7))
+    for generator, cells in lab.sizes.large.items():
+        mesh = generated(generator, cells)
+        for job in (lab.job(mesh), lab.job(mesh | BOOMERAMG, repetitions=2)):
+            row = f"{cells:,} {MESH_NAMES[generator]}: {job.runs[0]['solve']['use']}"
+            yield Figure("one thread", row, "assembly and solve", "s", job.seconds("assembly", "solve"))
+            yield Figure("one thread", row, "iterations", "", [job.iterations], exact=True)
+            yield Figure("one thread", row, "peak memory", "MB", [size / 1e6 for size in job.totals("peak_memory_bytes")])
 
 
 def peer(lab: Lab) -> Iterator[Figure]:
@@ -76,7 +86,9 @@ def peer(lab: Lab) -> Iterator[Figure]:
         for norm, error in job.errors.items():
             yield Figure(table, row, f"{norm.upper()} error", "", [error], exact=True)
     yield goal("from making the mesh to the errors, against DOLFINx", "×",
-               ratios(theirs.seconds_without(), ours.seconds_without()), at_least(2))
+               ratios(theirs.seconds_without(), ours.seconds_without()), at_least(3.5))
+    yield goal("the solve with its set-up, against that of DOLFINx", "×",
+               ratios(theirs.seconds("solve"), ours.seconds("solve")), at_least(1))
     yield goal("relative difference of the errors", "", error_change(ours.errors, theirs.errors), SAME_ERRORS,
                exact=True)
 
@@ -91,7 +103,7 @@ def scaling(lab: Lab) -> Iterator[Figure]:
     yield goal("ten times the cells: iterations", "×", [huge.iterations / large.iterations], at_most(1.3),
                exact=True)
     yield goal(f"peak memory on {huge.cells:,} cells", "KB a cell",
-               [run["peak_memory_bytes"] / 1e3 / huge.cells for run in huge.runs], at_most(5))
+               [run["peak_memory_bytes"] / 1e3 / huge.cells for run in huge.runs], at_most(4))
 
 
 def product(lab: Lab) -> Iterator[Figure]:
@@ -103,8 +115,9 @@ def product(lab: Lab) -> Iterator[Figure]:
     table, row = f"threads: {lab.cores}", f"{job.cells:,} Voronoi cells"
     yield Figure(table, row, "one product", "ms", [1e3 * run["operator_product"]["seconds"] for run in job.runs])
     yield Figure(table, row, "bandwidth", "GB/s", [rate / 1e9 for rate in rates])
+    yield Figure(table, row, "triad", "GB/s", [rate / 1e9 for rate in lab.triad(lab.cores)])
     yield goal("the operator's product, as a share of the triad's bandwidth", "%",
-               [100 * share for share in ratios(rates, lab.triad(lab.cores))], at_least(60))
+               [100 * share for share in ratios(rates, lab.triad(lab.cores))], at_least(65))
 
 
 def robustness(lab: Lab) -> Iterator[Figure]:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -39,7 +40,7 @@ class Sizes:
         return 10 * self.large["voronoi"]
 
 
-FULL = Sizes({"voronoi": 300, "hex": 1000, "tet": 3072}, {"voronoi": 100_000, "hex": 216_000, "tet": 998_250},
+FULL = Sizes({"voronoi": 300, "hex": 1000, "tet": 3072}, {"voronoi": 100_000, "hex": 512_000, "tet": 998_250},
              tuning=20_000, triad_megabytes=2048, repetitions=3, least_seconds=0.1)
 QUICK = Sizes({"voronoi": 50, "hex": 64, "tet": 162}, {"voronoi": 1000, "hex": 1728, "tet": 6000},
               tuning=500, triad_megabytes=128, repetitions=2, least_seconds=0.005)
@@ -60,6 +61,9 @@ class Job:
 
     def seconds_without(self, *stages: str) -> list[float]:
         return self.seconds(*(stage for stage in self.runs[0]["stages"] if stage not in stages))
+
+    def totals(self, key: str) -> list[float]:
+        return [run[key] for run in self.runs]
 
     @property
     def cells(self) -> int:
@@ -92,8 +96,19 @@ def capture(*command: object) -> str:
     return done.stdout
 
 
+def system_seconds() -> float:
+    """What the operating system has spent for the programs that have ended, mostly on handing out memory."""
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_stime
+
+
 def set_flags(settings: Settings) -> list[str]:
     return [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+
+
+def of_order(order: int) -> Settings:
+    """With the quadrature that follows the order."""
+    degrees: Settings = {"pipeline.load.quadrature_degree": 0, "pipeline.error_norms.quadrature_degree": 0}
+    return {"order": order, **(degrees if order > 1 else {})}
 
 
 def generated(generator: str, cells: int) -> Settings:
@@ -109,6 +124,7 @@ class Lab:
         self.cores = len(os.sched_getaffinity(0))
         self.config = scratch / "suite.yaml"
         self.config.write_text(CONFIG)
+        self.baseline: Lab | None = None  # Another build of the program.
         self.runs: dict[str, list[Json]] = {}
 
     def job(self, settings: Settings, threads: int = 1, repetitions: int | None = None) -> Job:
@@ -118,9 +134,11 @@ class Lab:
         runs = self.runs.setdefault(" ".join(flags), [])
         while len(runs) < count:
             folder = self.scratch / f"run-{sum(map(len, self.runs.values()))}"
+            before = system_seconds()
             capture(self.program, "run", self.config, "--no-overlap", "--output", folder, *flags)
             results = json.loads((folder / "results.json").read_text())
-            runs.append({**results["runs"][0], "machine": results["machine"], "version": results["version"]})
+            runs.append({**results["runs"][0], "machine": results["machine"], "version": results["version"],
+                         "system_seconds": system_seconds() - before})
         return Job(runs[:count])
 
     def bench(self, settings: Settings, stage: str, uses: list[str]) -> dict[str, Timing]:
@@ -140,6 +158,10 @@ class Lab:
                          f"--benchmark_repetitions={self.sizes.repetitions}",
                          f"--benchmark_min_time={self.sizes.least_seconds}")
         return [entry for entry in json.loads(output)["benchmarks"] if entry["run_type"] == "iteration"]
+
+    def scaled(self, cells: int) -> int:
+        """So many of the full suite's cells."""
+        return max(8, cells * self.sizes.large["voronoi"] // 100_000)
 
     @cache
     def triad(self, threads: int) -> list[float]:

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from figures import Figure, Record, Target, show, with_unit, write_whole
+from figures import COMPARISONS, Figure, Record, Target, show, with_unit, write_whole
 from plots import bar_chart
 
 
@@ -18,11 +18,10 @@ def describe_target(target: Target, unit: str) -> str:
     return ("at least " if target.at_least else "at most ") + with_unit(f"{target.bound:g}", unit)
 
 
-def target_table(figures: list[Figure]) -> str:
-    rows = [[figure.row, show(figure.value, figure.unit), describe_target(figure.target, figure.unit),
-             "**missed**" if figure.missed else "met"]
-            for figure in figures if figure.target]
-    return markdown_table(["work", "measured", "target", ""], rows)
+def verdicts(figures: list[Figure]) -> str:
+    """For whoever runs the suite; the page has no targets."""
+    return "\n".join(f"{'MISSED' if figure.missed else 'met':6}  {figure.row}: {show(figure.value, figure.unit)}, "
+                     f"{describe_target(figure.target, figure.unit)}" for figure in figures if figure.target)
 
 
 def plain_table(title: str, figures: list[Figure]) -> str:
@@ -34,13 +33,9 @@ def plain_table(title: str, figures: list[Figure]) -> str:
 
 
 def tables(figures: list[Figure]) -> str:
-    """The targets first, then the other tables in the order of their first figures."""
-    targets = [figure for figure in figures if figure.target]
-    titles = dict.fromkeys(figure.table for figure in figures if not figure.target)
-    parts = [target_table(targets)] if targets else []
-    parts += [plain_table(title, [figure for figure in figures if figure.table == title and not figure.target])
-              for title in titles]
-    return "\n\n".join(parts)
+    """In the order of their first figures, but with the comparisons last."""
+    titles = sorted(dict.fromkeys(figure.table for figure in figures), key=lambda title: title == COMPARISONS)
+    return "\n\n".join(plain_table(title, [figure for figure in figures if figure.table == title]) for title in titles)
 
 
 def replace_section(page: str, name: str, content: str) -> str:

@@ -22,10 +22,6 @@ def job_on_ranks(lab: Lab, settings: Settings, count: int, repetitions: int = 1)
     return Job(runs)
 
 
-def totals(job: Job, key: str) -> list[float]:
-    return [run[key] for run in job.runs]
-
-
 def ranks(lab: Lab) -> Iterator[Figure]:
     mesh = generated("voronoi", 3 * lab.sizes.large["voronoi"])
     jobs = {count: job_on_ranks(lab, mesh, count, repetitions=2 if count < 3 else 1) for count in (1, 2, 3)}
@@ -33,11 +29,11 @@ def ranks(lab: Lab) -> Iterator[Figure]:
     for count, job in jobs.items():
         row = "1 rank" if count == 1 else f"{count} ranks"
         if count <= lab.cores:  # Otherwise they take turns, and times say nothing.
-            yield Figure(table, row, "in all", "s", totals(job, "seconds"))
+            yield Figure(table, row, "in all", "s", job.totals("seconds"))
             yield Figure(table, row, "after the mesh", "s", job.seconds_without("mesh"))
         yield Figure(table, row, "iterations", "", [job.iterations], exact=True)
         yield Figure(table, row, "peak memory of a rank", "MB",
-                     [size / 1e6 for size in totals(job, "peak_memory_bytes")])
+                     [size / 1e6 for size in job.totals("peak_memory_bytes")])
         if count > 1:
             yield Figure(table, row, "shared unknowns of a rank", "", [job.runs[0]["parallel"]["shared_dofs"]],
                          exact=True)
@@ -47,8 +43,8 @@ def ranks(lab: Lab) -> Iterator[Figure]:
 
     if lab.cores > 1:
         yield goal("two ranks against one, the whole run", "×",
-                   ratios(totals(jobs[1], "seconds"), totals(jobs[2], "seconds")), at_least(1.6))
-    memory = ratios(totals(jobs[3], "peak_memory_bytes"), totals(jobs[1], "peak_memory_bytes"))
+                   ratios(jobs[1].totals("seconds"), jobs[2].totals("seconds")), at_least(1.6))
+    memory = ratios(jobs[3].totals("peak_memory_bytes"), jobs[1].totals("peak_memory_bytes"))
     yield goal("memory of each of three ranks, as a share of one rank's", "%", [100 * share for share in memory],
                at_most(60))
     yield goal("iterations on two or three ranks against one", "×",

@@ -1,8 +1,9 @@
 """Runs the benchmark suite, saves its figures and rewrites their sections of docs/performance.md.
 
   ./dev bench                          everything
-  ./dev bench speed peer               some groups
+  ./dev bench jobs peer                some groups
   ./dev bench --quick                  small sizes, to try the suite; docs/ is left alone
+  ./dev bench --baseline PROGRAM       the gain over another build of polyvem; docs/ is left alone
   ./dev bench compare A.json B.json    what changed beyond the noise
 """
 
@@ -36,17 +37,17 @@ class Group:
 
 # A new group is a function that yields figures, and a line here. Its name marks its section of the page.
 GROUPS = {
-    "speed": Group(job_groups.speed, "after the mesh"),
+    "jobs": Group(job_groups.jobs),
     "peer": Group(job_groups.peer, "in all"),
-    "tuned": Group(stage_groups.tuned, "tuned against reference"),
-    "scaling": Group(job_groups.scaling),
     "product": Group(job_groups.product),
+    "scaling": Group(job_groups.scaling),
+    "ranks": Group(rank_groups.ranks),
     "robustness": Group(job_groups.robustness),
     "orders": Group(order_group.orders),
-    "ranks": Group(rank_groups.ranks),
-    "jobs": Group(job_groups.jobs),
+    "speed": Group(job_groups.speed),
+    "tuned": Group(stage_groups.tuned),
     "bandwidth": Group(stage_groups.bandwidth),
-    "stages": Group(stage_groups.stages, "triad: written"),
+    "stages": Group(stage_groups.stages),
 }
 
 
@@ -60,6 +61,8 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser.add_argument("--page", type=Path, metavar="FILE",
                         help="the page to rewrite; by default docs/performance.md, or with --quick a copy in DIR")
     parser.add_argument("--program", type=Path, default=os.environ.get("POLYVEM", ROOT / "build" / "bin" / "polyvem"))
+    parser.add_argument("--baseline", type=Path, metavar="PROGRAM",
+                        help="another build of polyvem to compare with, before any groups that are named")
     arguments = parser.parse_intermixed_args(words)
     if arguments.groups[:1] == ["compare"]:
         if len(arguments.groups) != 3:
@@ -85,18 +88,22 @@ def measure(arguments: argparse.Namespace, lab: Lab) -> int:
     saved = arguments.output / time.strftime("%Y-%m-%d-%H%M%S.json")
     record = start_record(lab, " ".join(["./dev bench", *["--quick"] * arguments.quick, *arguments.groups]))
     failed = []
-    for name in arguments.groups or GROUPS:
+    groups = {"baseline": Group(job_groups.baseline)} if lab.baseline else {}
+    groups |= {name: GROUPS[name] for name in arguments.groups or ([] if groups else GROUPS)}
+    for name, group in groups.items():
         print(f"measuring {name}", file=sys.stderr, flush=True)
         started = time.monotonic()
         try:
-            record.sections[name] = list(GROUPS[name].measure(lab))
+            figures = record.sections[name] = list(group.measure(lab))
         except Failed as failure:
             print(f"error: {name}: {failure}", file=sys.stderr)
             failed.append(name)
             continue
         record.save(saved)
-        page.write_section(page_path, record, name, GROUPS[name].plotted_column)
-        print(f"## {name} ({time.monotonic() - started:.0f} s)\n\n{page.tables(record.sections[name])}\n", flush=True)
+        if name in GROUPS:
+            page.write_section(page_path, record, name, group.plotted_column)
+        report = [page.tables([figure for figure in figures if not figure.target]), page.verdicts(figures)]
+        print(f"## {name} ({time.monotonic() - started:.0f} s)", *filter(None, report), "", sep="\n\n", flush=True)
 
     goals = [figure for figures in record.sections.values() for figure in figures if figure.target]
     if record.sections:
@@ -113,7 +120,11 @@ def main(words: list[str]) -> int:
             print(compare(*(Record.load(Path(name)) for name in arguments.groups[1:])))
             return 0
         with tempfile.TemporaryDirectory(prefix="polyvem-bench-") as scratch:
-            return measure(arguments, Lab(arguments.program, Path(scratch), QUICK if arguments.quick else FULL))
+            lab = Lab(arguments.program, Path(scratch), QUICK if arguments.quick else FULL)
+            if arguments.baseline:
+                (lab.scratch / "baseline").mkdir()
+                lab.baseline = Lab(arguments.baseline, lab.scratch / "baseline", lab.sizes)
+            return measure(arguments, lab)
     except (Failed, OSError, ValueError) as problem:
         print(f"error: {problem}", file=sys.stderr)
         return 1 if isinstance(problem, Failed) else 2

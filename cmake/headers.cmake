@@ -84,6 +84,7 @@ set(POLYVEM_PUBLIC_HEADERS
   stages/numerics/solvers/wide_vector.hpp
   stages/numerics/spaces/assemble.hpp
   stages/numerics/spaces/cell_shape.hpp
+  stages/numerics/spaces/distinct.hpp
   stages/numerics/spaces/local_stabilization.hpp
   stages/numerics/symmetric_tensor.hpp
   stages/numerics/two_level/line_smoother.hpp

@@ -16,6 +16,7 @@ public:
 
     Linear projection(std::size_t i) const { return {share_, {gx_[i], gy_[i], gz_[i]}}; }
     Linear evaluation(std::size_t i) const { return {1, position_[vertices_[i]] - vertex_mean_}; }
+    const Vec3& vertex_mean() const { return vertex_mean_; }
     double weight(std::size_t i) const { return stabilization_.weight(i); }
     /// (S e)_i
     Linear weighted_evaluation(std::size_t i) const {

@@ -43,9 +43,9 @@ class Suite(ProgramTest):
         self.assertEqual((job.seconds("assembly", "solve"), job.seconds_without("mesh")), ([4], [6]))
 
     def test_targets_are_judged_by_the_median(self):
-        table = page.tables([goal("a|b", "×", [4, 4.5, 90], at_least(5)), goal("c", "×", [1], at_most(1))])
-        self.assertIn("| a\\|b | 4.50× | at least 5× | **missed** |", table)
-        self.assertIn("| c | 1× | at most 1× | met |", table)
+        goals = [goal("a|b", "×", [4, 4.5, 90], at_least(5)), goal("c", "×", [1], at_most(1))]
+        self.assertEqual(page.verdicts(goals), "MISSED  a|b: 4.50×, at least 5×\nmet     c: 1×, at most 1×")
+        self.assertEqual(page.tables(goals).splitlines()[2:], ["| a\\|b | 4.50× |", "| c | 1× |"])
 
     def test_only_changes_beyond_the_noise_count(self):
         self.assertTrue(has_changed(times(1.0, 1.01, 0.99), times(1.2, 1.21, 1.19)))
@@ -61,7 +61,7 @@ class Suite(ProgramTest):
         self.assertEqual(Record.load(self.folder / "a.json"), before)
         record(times(1, 1), goal("gain", "×", [3, 3], at_least(5))).save(self.folder / "b.json")
         self.assertEqual(self.suite("compare", "a.json", "b.json").stdout.splitlines(),
-                         ["speed / targets / gain / measured: 6× -> 3× (-50%), target now missed",
+                         ["speed / comparison / gain / measured: 6× -> 3× (-50%), target now missed",
                           "1 of 2 figures changed beyond the noise",
                           "1 are only in the first run, 0 only in the second"])
         self.assertIn("hardware differs", compare(before, record(hardware="a server")))
@@ -108,6 +108,11 @@ class Suite(ProgramTest):
         self.assertIn("--quick tuned bandwidth", (self.folder / "out/performance.md").read_text())
         self.assertEqual(PAGE.read_text(), docs)
         self.assertIn("no group 'tunde'", self.suite("tunde", status=2).stderr)
+
+    def test_a_baseline_is_compared_and_stays_off_the_page(self):
+        done = self.suite("--quick", "--output", "out", "--baseline", PROGRAM)
+        self.assertIn("met     1,728 hexahedra: relative change of the errors: 0,", done.stdout)
+        self.assertEqual((self.folder / "out/performance.md").read_text(), PAGE.read_text())
 
 
 if __name__ == "__main__":

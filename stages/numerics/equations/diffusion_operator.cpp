@@ -67,7 +67,7 @@ public:
     explicit MatrixFreeDiffusion(const DiffusionOperator& source) : cells_(source.cells), robin_(source.robin) {}
 
     double multiply(const DofVector& in, DofVector& out) const override { return product()(in, out); }
-    DofVector diagonal() const override { return DofVector(Array<double>::copy_of(product().diagonal())); }
+    DofVector diagonal() const override { return product().take_diagonal(); }
     const SparseMatrix& matrix() const override {
         return matrix_ ? *matrix_ : matrix_.emplace(assemble_with_robin(cells_, robin_));
     }

@@ -1,9 +1,11 @@
 #include "stages/numerics/linear/cell_graph.hpp"
 
-#include "stages/numerics/linear/pattern.hpp"
+#include "framework/parallel/per_thread.hpp"
 #include "stages/numerics/multigrid/cycle.hpp"
 #include "stages/numerics/solvers/system.hpp"
 #include "stages/numerics/spaces/local_stabilization.hpp"
+#include "stages/numerics/spaces/matrix_by_rows.hpp"
+#include "stages/numerics/spaces/row_sum.hpp"
 
 #include <numeric>
 
@@ -23,6 +25,32 @@ double tie_to_mean(const CellOperator& cells, CellId cell) {
     return std::abs(std::accumulate(diagonal.begin(), diagonal.end(), 0.0)) / static_cast<double>(n);
 }
 
+/// A vertex couples all pairs of its cells. The pairs that share a face can stand for the others, which leaves a
+/// hexahedron 6 neighbours and not 26. That needs cells of like weight that surround the vertex. Returns the factor
+/// that keeps the energy of a smooth function, or 0 where all pairs stay.
+Column<DofId, float> factors_across_faces(const Dofs& dofs, const Column<CellId, double>& weight) {
+    Column<DofId, float> factors(dofs.size());
+    for_each(dofs.ids(), [&](DofId vertex) {
+        const std::span<const CellId> cells = dofs.dof_to_cells[vertex];
+        double least = HUGE_VAL;
+        double most = 0;
+        for (const CellId cell : cells) {
+            least = std::min(least, weight[cell]);
+            most = std::max(most, weight[cell]);
+        }
+        constexpr double alike = 4;
+        const auto quarter = static_cast<float>(cells.size()) / 4; // Of four cells, each pair shares a face.
+        factors[vertex] = most <= alike * least ? std::max(quarter * quarter, 1.0F) : 0;
+    });
+    for (const DofId vertex : dofs.boundary_to_dofs.values) {
+        factors[vertex] = 0;
+    }
+    for (const std::uint32_t vertex : dofs.sharing.shared()) {
+        factors[DofId(vertex)] = 0;
+    }
+    return factors;
+}
+
 } // namespace
 
 CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, const RobinBlocks& robin,
@@ -38,35 +66,43 @@ CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, cons
     for_each(dofs_.cells(), [&](CellId cell) { weight_[cell] = tie_to_mean(cells, cell); });
 
     // A Robin face pulls its vertices towards 0, like one more cell whose value is fixed.
-    DofVector robin_pull(dofs_.size(), 0.0);
-    RobinTerms(dofs_, robin).add_product(DofVector(dofs_.size(), 1.0), robin_pull);
-    for_each(dofs_.ids(), [&](DofId dof) {
-        robin_pull[dof] = omega * std::max(robin_pull[dof], 0.0);
-        double total = robin_pull[dof];
+    DofVector pull(dofs_.size(), 0.0);
+    RobinTerms(dofs_, robin).add_product(DofVector(dofs_.size(), 1.0), pull);
+    const auto of_cells = [&](DofId dof) {
+        double total = 0;
         for (const CellId cell : dofs_.dof_to_cells[dof]) {
             total += weight_[cell];
         }
-        inverse_total_[dof] = total;
+        return total;
+    };
+    for_each(dofs_.ids(), [&](DofId dof) {
+        pull[dof] = omega * std::max(pull[dof], 0.0);
+        inverse_total_[dof] = pull[dof] + of_cells(dof);
     });
     dofs_.sharing.sum(inverse_total_);
+    for (const std::uint32_t dof : dofs_.sharing.shared()) { // So do the cells of other ranks.
+        pull[DofId(dof)] = inverse_total_[DofId(dof)] - of_cells(DofId(dof));
+    }
     for_each(dofs_.ids(), [&](DofId dof) { inverse_total_[dof] = fixed[dof] != 0 ? 0 : 1 / inverse_total_[dof]; });
+
+    DofVector sums = row_sums(cells, std::exchange(pull, {}));
+    const SparseMatrix matrix = cell_matrix(cells.topology, sums);
     if (coarse == Coarse::aggregation) {
-        cycle_ = solvers::make_preconditioner<multigrid::Cycle>(cell_matrix(cells), DofVector(weight_.size(), 1.0),
-                                                                row_sums(cells, robin_pull));
+        cycle_ =
+            solvers::make_preconditioner<multigrid::Cycle>(matrix, DofVector(weight_.size(), 1.0), std::move(sums));
     } else {
-        robin_pull = {};
-        cycle_ = solvers::make_preconditioner<BoomerAmg>(cell_matrix(cells), none_fixed_, none_shared_, options,
+        cycle_ = solvers::make_preconditioner<BoomerAmg>(matrix, none_fixed_, none_shared_, options,
                                                          couplings_across_ranks());
     }
 }
 
-/// Of `cell_matrix`, from what holds each cell: fixed vertices, Robin faces and reaction.
-DofVector CellGraphPreconditioner::row_sums(const CellOperator& cells, const DofVector& robin_pull) const {
+/// From what holds each cell: fixed vertices, the pull on the others, and reaction.
+DofVector CellGraphPreconditioner::row_sums(const CellOperator& cells, const DofVector& pull) const {
     DofVector sums(weight_.size());
     for_each(dofs_.cells(), [&](CellId cell) {
         double held = 0;
         for (const DofId vertex : dofs_.cell_to_dofs[cell]) {
-            held += inverse_total_[vertex] == 0 ? 1 : robin_pull[vertex] * inverse_total_[vertex];
+            held += inverse_total_[vertex] == 0 ? 1 : pull[vertex] * inverse_total_[vertex];
         }
         const double reaction = cells.coefficients.reaction.empty() ? 0 : cells.coefficients.reaction[cell].zeroth;
         sums[DofId(cell.value)] = held * weight_[cell] + omega_ * std::max(reaction, 0.0);
@@ -74,33 +110,37 @@ DofVector CellGraphPreconditioner::row_sums(const CellOperator& cells, const Dof
     return sums;
 }
 
-SparseMatrix CellGraphPreconditioner::cell_matrix(const CellOperator& cells) const {
-    SparseMatrix matrix{pattern_through(dofs_.cell_to_dofs, dofs_.dof_to_cells)};
-    matrix.values = Ragged<DofId, double>(matrix.columns.rows);
-    PerThread<std::vector<double>> couplings([&] { return std::vector<double>(weight_.size()); });
-
-    for_each_block(dofs_.cells(), [&](IdRange<CellId> block) {
-        std::vector<double>& coupling = couplings.local();
-        for (const CellId cell : block) {
-            const std::span<const DofId> vertices = dofs_.cell_to_dofs[cell];
-            for (const DofId vertex : vertices) {
-                for (const CellId other : dofs_.dof_to_cells[vertex]) {
-                    coupling[other.index()] += inverse_total_[vertex];
-                }
+SparseMatrix CellGraphPreconditioner::cell_matrix(const Topology& topology, const DofVector& sums) const {
+    const Column<DofId, float> factors = factors_across_faces(dofs_, weight_);
+    const auto add_ties = [&](CellId cell, const auto& add) {
+        for (const FaceId face : topology.cell_to_faces[cell]) {
+            const CellId other = topology.owner[face] != cell ? topology.owner[face] : topology.neighbour[face];
+            double tie = 0;
+            for (const VertexId vertex : topology.face_to_vertices[face]) {
+                tie += factors[DofId(vertex.value)] * inverse_total_[DofId(vertex.value)];
             }
-            const std::span<const DofId> columns = matrix.columns[DofId(cell.value)];
-            const std::span<double> values = matrix.values[DofId(cell.value)];
-            for (std::size_t j = 0; j < columns.size(); ++j) {
-                const CellId other(columns[j].value);
-                values[j] = -weight_[cell] * weight_[other] * std::exchange(coupling[other.index()], 0.0);
+            add(DofId((other != CellId::none() ? other : cell).value), tie);
+        }
+        for (const DofId vertex : dofs_.cell_to_dofs[cell]) {
+            for (const CellId other : factors[vertex] == 0 ? dofs_.dof_to_cells[vertex] : std::span<const CellId>()) {
+                add(DofId(other.value), inverse_total_[vertex]);
             }
-            values[0] += static_cast<double>(vertices.size()) * weight_[cell];
-            if (!cells.coefficients.reaction.empty()) {
-                values[0] += omega_ * std::max(cells.coefficients.reaction[cell].zeroth, 0.0);
+        }
+    };
+    PerThread<spaces::RowSum> scratch([&] { return spaces::RowSum(weight_.size()); });
+    return spaces::matrix_by_rows(sums, default_block, [&](DofId row, std::vector<spaces::Coupling>& couplings) {
+        const CellId cell(row.value);
+        std::size_t most = topology.cell_to_faces.rows.size_of(cell);
+        for (const DofId vertex : dofs_.cell_to_dofs[cell]) {
+            most += dofs_.dof_to_cells.rows.size_of(vertex);
+        }
+        spaces::RowSum& ties = scratch.local();
+        for (const DofId other : ties.collect(most, [&](const auto& add) { add_ties(cell, add); })) {
+            if (const double tie = ties.take(other); tie != 0 && other != row) {
+                couplings.push_back({other, -weight_[cell] * weight_[CellId(other.value)] * tie});
             }
         }
     });
-    return matrix;
 }
 
 std::vector<GlobalEntry> CellGraphPreconditioner::couplings_across_ranks() const {

@@ -26,8 +26,8 @@ public:
     double operator()(const Jacobi& jacobi, const DofVector& in, DofVector& out);
 
 private:
-    SparseMatrix cell_matrix(const CellOperator& cells) const;
-    DofVector row_sums(const CellOperator& cells, const DofVector& robin_pull) const;
+    SparseMatrix cell_matrix(const Topology& topology, const DofVector& sums) const;
+    DofVector row_sums(const CellOperator& cells, const DofVector& pull) const;
     std::vector<GlobalEntry> couplings_across_ranks() const;
     double correction_at(DofId dof) const;
     double add_other_ranks(const DofVector& in, DofVector& out) const;

@@ -3,8 +3,6 @@
 #include "stages/numerics/fill_rows.hpp"
 #include "stages/numerics/scatter.hpp"
 
-#include <numeric>
-
 namespace polyvem {
 
 MatrixFreeOperator::MatrixFreeOperator(const CellOperator& cells, const RobinBlocks& robin)
@@ -26,6 +24,11 @@ const DofVector& MatrixFreeOperator::diagonal() const {
         robin_.add_diagonal(diagonal_);
     }
     return diagonal_;
+}
+
+DofVector MatrixFreeOperator::take_diagonal() const {
+    diagonal();
+    return std::exchange(diagonal_, {});
 }
 
 void MatrixFreeOperator::collect_edges(const CellStabilization& stabilization) {
@@ -71,14 +74,9 @@ double MatrixFreeOperator::operator()(const DofVector& in, DofVector& out) const
     if (cell_by_cell_) {
         return (*cell_by_cell_)(in, out);
     }
-    constexpr std::size_t block = BlockColouring<CellId>::block;
-    for_each_block(out.size(), 64 * block,
-                   [&](std::size_t first, std::size_t last) { std::fill(out.data() + first, out.data() + last, 0.0); });
-    std::vector<double> energies(block_count(dofs_.cells().size(), block));
-    dofs_.colouring.for_each_block(
-        [&](IdRange<CellId> cells) { energies[cells.first() / block] = packed_->add_products(cells, in, out); });
+    const double of_cells = packed_->multiply(in, out);
     const double of_edges = add_edge_products(in, out);
-    return std::accumulate(energies.begin(), energies.end(), of_edges + robin_.add_product(in, out));
+    return of_cells + of_edges + robin_.add_product(in, out);
 }
 
 std::size_t MatrixFreeOperator::bytes_per_product() const {
@@ -86,8 +84,7 @@ std::size_t MatrixFreeOperator::bytes_per_product() const {
         const std::size_t n = dofs_.cell_to_dofs.rows.size_of(cell);
         return n * (n * sizeof(double) + sizeof(DofId));
     };
-    const std::size_t of_cells = packed_ ? packed_->dofs.bytes() + packed_->numbers.bytes() + packed_->reaction.bytes()
-                                         : reduce(dofs_.cells(), std::size_t{0}, dense_bytes);
+    const std::size_t of_cells = packed_ ? packed_->bytes() : reduce(dofs_.cells(), std::size_t{0}, dense_bytes);
     return of_cells + links_.values.bytes() + 2 * dofs_.size() * sizeof(double);
 }
 

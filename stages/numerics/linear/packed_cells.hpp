@@ -10,21 +10,22 @@ namespace polyvem {
 ///     (K u)_i = (S u)_i - (S e)_i . U + p_i . (B U - sum of u_j (S e)_j).
 ///
 /// S has weights and edges here. What the edges add to S u is left to the caller, who can sum it over the cells.
-/// Within each block of `Dofs::colouring`, cells are sorted by their number of vertices and put in groups of eight, one
+/// Within each block of 256, cells are sorted by their number of vertices and put in groups of eight, one
 /// to a SIMD lane. So the product reads one stream, and has no sums across lanes and few branches.
 struct PackedCells {
     static constexpr std::size_t width = 8;
 
-    /// The rows of `width` numbers that a group starts with. The ten of B come first.
-    enum Head : std::size_t { count = Moments::width, cell_weight, head_rows };
-    /// The rows that follow for each vertex: g_i, the gradient of (S e)_i, and w_i unless each cell has one weight for
-    /// all.
+    /// The rows of `width` numbers that a group starts with. The ten of B come first, and the three of the vertices'
+    /// mean last.
+    enum Head : std::size_t { count = Moments::width, cell_weight, vertex_mean, head_rows = vertex_mean + 3 };
+    /// The rows that follow for each vertex: g_i, the gradient of (S e)_i, and w_i. If S is one weight for each cell,
+    /// only g_i is stored: the product is bound by memory, and finds the rest sooner from the vertices' positions.
     enum Body : std::size_t { gradient = 0, weighted_offset = 3, weight = 6 };
 
     /// Also adds up the diagonal of the matrix.
     PackedCells(const CellOperator& cells, DofVector& diagonal);
 
-    std::size_t body_rows() const { return one_weight_per_cell ? weight : weight + 1; }
+    std::size_t body_rows() const { return one_weight_per_cell ? weighted_offset : weight + 1; }
     std::size_t first_number(std::size_t group) const {
         return width * (head_rows * group + body_rows() * first_slot[group]);
     }
@@ -32,15 +33,37 @@ struct PackedCells {
     /// Adds the products of one block's cells to `out`, and returns their part of in . out.
     double add_products(IdRange<CellId> block, const DofVector& in, DofVector& out) const;
 
+    /// As a LinearMap. The blocks go in their order, which keeps their common unknowns in the cache: each writes the
+    /// unknowns that it is the first to have, and hands its terms for the others on.
+    double multiply(const DofVector& in, DofVector& out) const;
+    /// What `multiply` reads, but for the two vectors.
+    std::size_t bytes() const;
+
+    const VectorColumn<VertexId>& position;
     bool one_weight_per_cell;
     Array<Offset> first_slot; ///< Of each group, which has as many as its largest cell has vertices.
-    Array<DofId> dofs;        ///< `width` for each slot. Spare ones name an unknown of the group, and add zero to it.
+    /// `width` for each slot: places in the block's `lines`. Spare ones name an unknown of the group, and add zero to
+    /// it.
+    Array<DofId> dofs;
     Array<double> numbers;
     /// For each group four rows: `FirstOrderCell::form_of_constant`. Empty if there is no reaction.
     Array<double> reaction;
-    /// For each block, an unknown from each cache line of a vector that it touches. Fetching these at once is several
-    /// times faster than missing them one by one.
+    /// For each block its unknowns, those that no earlier block has first.
     std::vector<std::vector<DofId>> lines;
+
+private:
+    struct Handover {
+        DofId dof;
+        std::uint32_t term;
+    };
+
+    void plan_handovers(const Dofs& unknowns);
+    /// Writes the products of a block's cells, summed beside its `lines`, and returns their part of in . out.
+    double multiply_block(std::size_t block, const DofVector& in, std::vector<double>& sums) const;
+
+    Array<Offset> first_term_;          ///< Of those that each block hands on.
+    Ragged<DofId, Handover> handovers_; ///< For each block those that it takes.
+    mutable Array<double> terms_;
 };
 
 } // namespace polyvem

@@ -30,12 +30,22 @@ struct ReadAhead {
     }
 };
 
-/// Replaces the values of one vector's worth of cells by their products, and returns the lanes' energies. Each
-/// cell's first value is taken off the others, and comes back only through `reaction`, which may be null.
+/// The value at a vertex and its position, which one instruction can copy.
+using Vertex = std::array<double, 4>;
+
+HWY_INLINE void copy_vertex(const Vertex& vertex, double* to) {
+    const hn::CappedTag<double, 4> quad;
+    for (std::size_t i = 0; i < vertex.size(); i += hn::Lanes(quad)) {
+        hn::Store(hn::Load(quad, vertex.data() + i), quad, to + i);
+    }
+}
+
+/// Writes the products of one vector's worth of cells, and returns the lanes' energies. Each cell's first value is
+/// taken off the others, and comes back only through `reaction`, which may be null. The vertices are overwritten.
 template <bool OneWeightPerCell>
-HWY_INLINE Pack multiply_lanes(const double* head, const double* reaction, std::size_t slots, double* values,
-                               ReadAhead& ahead) {
-    constexpr std::size_t step = width * (PackedCells::weight + (OneWeightPerCell ? 0 : 1));
+HWY_INLINE Pack multiply_lanes(const double* head, const double* reaction, std::size_t slots, double* vertices,
+                               double* products, ReadAhead& ahead) {
+    constexpr std::size_t step = width * (OneWeightPerCell ? PackedCells::weighted_offset : PackedCells::weight + 1);
     const auto entry = [head](std::size_t row) HWY_ATTR { return load(head + width * row); };
     const double* body = head + width * PackedCells::head_rows;
     const Pack count = entry(PackedCells::count);
@@ -47,18 +57,30 @@ HWY_INLINE Pack multiply_lanes(const double* head, const double* reaction, std::
                                 : load(body + step * slot + width * PackedCells::weight);
     };
 
-    const Pack level = load(values);
+    const Pack3 centre = load_rows(head, PackedCells::vertex_mean);
+    Pack level = zero;
     Pack total = zero;
     Pack weighted_total = zero;
     Pack3 gradient{zero, zero, zero};
     Pack3 moment{zero, zero, zero};
     for (std::size_t slot = 0; slot < slots; ++slot) {
         ahead.fetch(lanes == width ? 1 : 0);
-        const Pack u = if_used(slot, load(values + width * slot) - level);
+        double* kept = vertices + 4 * width * slot;
+        Pack u;
+        Pack3 offset;
+        hn::LoadInterleaved4(doubles, kept, u, offset.x, offset.y, offset.z);
+        level = slot == 0 ? u : level;
+        u = if_used(slot, u - level);
+        offset = OneWeightPerCell ? mul_add(weight(slot), minus(offset, centre), {zero, zero, zero})
+                                  : load_rows(body + step * slot, PackedCells::weighted_offset);
         total = total + u;
         weighted_total = hn::MulAdd(u, weight(slot), weighted_total);
         gradient = mul_add(u, load_rows(body + step * slot, PackedCells::gradient), gradient);
-        moment = mul_add(u, load_rows(body + step * slot, PackedCells::weighted_offset), moment);
+        moment = mul_add(u, offset, moment);
+        store(u, kept);
+        store(offset.x, kept + lanes);
+        store(offset.y, kept + 2 * lanes);
+        store(offset.z, kept + 3 * lanes);
     }
 
     // B is stored as Moments are: 1; x, y, z; xx, yy, zz, xy, xz, yz.
@@ -79,22 +101,25 @@ HWY_INLINE Pack multiply_lanes(const double* head, const double* reaction, std::
         energy = level * dot_add(load_rows(reaction, 1), gradient, (level + mean) * load(reaction));
     }
     for (std::size_t slot = 0; slot < slots; ++slot) {
-        ahead.fetch(lanes == width ? 1 : 0);
-        const Pack u = load(values + width * slot) - level;
-        const Pack own = dot_add(load_rows(body + step * slot, PackedCells::weighted_offset), slope,
+        const double* kept = vertices + 4 * width * slot;
+        const Pack u = load(kept);
+        const Pack own = dot_add(load(kept + lanes, kept + 2 * lanes, kept + 3 * lanes, 0), slope,
                                  hn::MulAdd(weight(slot), u - mean, constant));
         const Pack product = if_used(slot, dot_add(load_rows(body + step * slot, PackedCells::gradient), flux, own));
         energy = hn::MulAdd(u, product, energy);
-        store(product, values + width * slot);
+        store(product, products + width * slot);
     }
     return energy;
 }
 
+/// `sums` lies beside `vertices`.
 template <bool OneWeightPerCell>
-double add_group_products(const PackedCells& packed, std::size_t first, std::size_t last, const double* in,
-                          double* out) {
-    std::vector<double> scratch(width * (packed.first_slot[first + 1] - packed.first_slot[first]));
-    double* values = scratch.data();
+double add_group_products(const PackedCells& packed, std::size_t first, std::size_t last, const Vertex* vertices,
+                          double* sums) {
+    const std::size_t most = width * (packed.first_slot[first + 1] - packed.first_slot[first]);
+    Array<double> scratch(5 * most);
+    double* gathered = scratch.data();
+    double* products = gathered + 4 * most;
     ReadAhead ahead{&packed.numbers[packed.first_number(first)]};
     ahead.fetch(ReadAhead::distance);
     Pack energy = splat(0);
@@ -105,33 +130,39 @@ double add_group_products(const PackedCells& packed, std::size_t first, std::siz
 
         ahead.fetch(PackedCells::head_rows);
         for (std::size_t slot = 0; slot < slots; ++slot) {
-            ahead.fetch(lanes == width ? 2 : 4);
-            hwy::Prefetch(dofs + width * (slot + 2 * slots));
+            ahead.fetch((OneWeightPerCell ? 1 : 3) + (lanes == width ? 0 : 1));
+            hwy::Prefetch(dofs + width * (slot + 3 * slots));
             for (std::size_t lane = 0; lane < width; ++lane) {
-                values[width * slot + lane] = in[dofs[width * slot + lane].value];
+                const std::size_t item = width * slot + lane;
+                copy_vertex(vertices[dofs[item].value], gathered + 4 * item);
             }
         }
         for (std::size_t lane = 0; lane < width; lane += lanes) {
             const double* reaction = packed.reaction.empty() ? nullptr : &packed.reaction[4 * width * group + lane];
-            energy = energy + multiply_lanes<OneWeightPerCell>(head + lane, reaction, slots, values + lane, ahead);
+            energy = energy + multiply_lanes<OneWeightPerCell>(head + lane, reaction, slots, gathered + 4 * lane,
+                                                               products + lane, ahead);
         }
         for (std::size_t slot = 0; slot < slots; ++slot) {
-            ahead.fetch(OneWeightPerCell ? 2 : 3);
+            ahead.fetch(OneWeightPerCell ? 1 : 3);
             for (std::size_t lane = 0; lane < width; ++lane) {
-                out[dofs[width * slot + lane].value] += values[width * slot + lane];
+                sums[dofs[width * slot + lane].value] += products[width * slot + lane];
             }
         }
     }
     return sum_of(energy);
 }
 
-double add_block_products(const PackedCells& packed, IdRange<CellId> block, const DofVector& in, DofVector& out) {
-    for (const DofId dof : packed.lines[block.first() / BlockColouring<CellId>::block]) {
-        hwy::Prefetch(&in[dof]);
-        hwy::Prefetch(&out[dof]);
+double add_block_products(const PackedCells& packed, std::size_t block, const DofVector& in, double* sums) {
+    const std::span<const DofId> unknowns = packed.lines[block];
+    Array<Vertex> vertices(unknowns.size());
+    for (std::size_t i = 0; i < unknowns.size(); ++i) {
+        const Vec3 position = packed.position[VertexId(unknowns[i].value)];
+        vertices[i] = {in[unknowns[i]], position.x, position.y, position.z};
     }
+    constexpr std::size_t groups = BlockColouring<CellId>::block / width;
+    const std::size_t last = std::min(groups * (block + 1), packed.first_slot.size() - 1);
     const auto add = packed.one_weight_per_cell ? add_group_products<true> : add_group_products<false>;
-    return add(packed, block.first() / width, block_count(block.last(), width), in.data(), out.data());
+    return add(packed, groups * block, last, vertices.data(), sums);
 }
 
 } // namespace polyvem::HWY_NAMESPACE
@@ -142,8 +173,9 @@ namespace polyvem {
 
 HWY_EXPORT(add_block_products);
 
-double PackedCells::add_products(IdRange<CellId> block, const DofVector& in, DofVector& out) const {
-    return HWY_DYNAMIC_DISPATCH(add_block_products)(*this, block, in, out);
+double PackedCells::multiply_block(std::size_t block, const DofVector& in, std::vector<double>& sums) const {
+    sums.assign(lines[block].size(), 0.0);
+    return HWY_DYNAMIC_DISPATCH(add_block_products)(*this, block, in, sums.data());
 }
 
 } // namespace polyvem

@@ -2,6 +2,7 @@
 
 #include "framework/parallel/per_thread.hpp"
 #include "stages/components/system.hpp"
+#include "stages/numerics/spaces/distinct.hpp"
 
 namespace polyvem {
 
@@ -11,39 +12,34 @@ template <class RowId, class SharedId>
 Ragged<DofId, DofId> pattern_through(const Ragged<RowId, SharedId>& row_to_shared,
                                      const Ragged<SharedId, RowId>& shared_to_rows) {
     const std::size_t count = row_to_shared.size();
-    PerThread<Column<RowId, RowId>> last_seen_by([&] {
-        Column<RowId, RowId> marks(count);
-        std::fill(marks.begin(), marks.end(), RowId::none());
-        return marks;
-    });
+    PerThread<spaces::Distinct<DofId>> finders([&] { return spaces::Distinct<DofId>(count); });
     PerThread<std::vector<DofId>> scratch;
 
     // One pass: each block keeps its rows until all sizes are known.
     Array<Offset> offsets(count + 1);
     std::vector<std::vector<DofId>> of_block(block_count(count, default_block));
     for_each_block(row_to_shared.ids(), [&](IdRange<RowId> rows) {
-        Column<RowId, RowId>& seen = last_seen_by.local();
+        spaces::Distinct<DofId>& distinct = finders.local();
         std::vector<DofId>& columns = scratch.local();
-        std::size_t next = 0;
+        std::size_t start = 0;
         for (const RowId row : rows) {
-            const std::size_t start = next;
-            columns.resize(std::max(columns.size(), next + 1));
-            columns[next++] = DofId(row.value);
-            seen[row] = row;
-            for (const SharedId shared : row_to_shared[row]) {
-                const std::span<const RowId> others = shared_to_rows[shared];
+            std::size_t next = start;
+            const auto append = [&](std::span<const RowId> others) {
                 if (next + others.size() > columns.size()) {
                     columns.resize(2 * (next + others.size()));
                 }
                 for (const RowId other : others) {
-                    columns[next] = DofId(other.value);
-                    next += seen[other] != row ? 1 : 0;
-                    seen[other] = row;
+                    columns[next++] = DofId(other.value);
                 }
+            };
+            append({&row, 1});
+            for (const SharedId shared : row_to_shared[row]) {
+                append(shared_to_rows[shared]);
             }
-            offsets[row.index()] = next - start;
+            offsets[row.index()] = distinct({columns.data() + start, next - start}).size();
+            start += offsets[row.index()];
         }
-        of_block[rows.first() / default_block].assign(columns.data(), columns.data() + next);
+        of_block[rows.first() / default_block].assign(columns.data(), columns.data() + start);
     });
     offsets[count] = 0;
     exclusive_scan(offsets);

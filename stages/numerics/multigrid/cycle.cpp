@@ -20,53 +20,81 @@ Cycle::Rest::Rest(const SparseMatrix& matrix)
 
 Cycle::Cycle(const SparseMatrix& matrix, DofVector smooth, DofVector image)
     : scale_(std::move(smooth)), side_(scale_.size()) {
-    constexpr double strong_on_finest = 0.25;
-    constexpr double strong = 0.1;
     const double factor = factor_into_range(matrix, scale_);
     for_each(scale_.ids(), [&](DofId row) {
         scale_[row] *= factor;
         image[row] *= factor * scale_[row];
     });
-    Level level(matrix, scale_, std::move(image));
-    while (true) {
-        const std::size_t size = level.size();
-        const Aggregates aggregates = aggregate(level, steps_.empty() ? strong_on_finest : strong);
-        Transfer transfer = smoothed_transfer(level, aggregates, strong);
-        CoarseMatrix coarse = galerkin_product(level, transfer);
-        const std::size_t count = aggregates.count;
-        const bool is_last = count == 0 || 4 * count > 3 * size;
-        // A second visit to the first two coarse levels saves more iterations than it costs, if they are small.
-        const bool is_cheap = !is_last && 6 * count < size && steps_.size() < 2;
-        steps_.push_back({std::move(level), std::move(transfer), DofVector(size), DofVector(count), DofVector(count),
-                          DofVector(is_cheap ? count : 0)});
-        if (is_last) {
-            rest_ = count > 0 ? std::make_unique<Rest>(coarse.matrix) : nullptr;
-            return;
-        }
-        level = Level(coarse.matrix, DofVector(count, 1.0), std::move(coarse.row_sums));
+    std::optional<CoarseMatrix> coarse = add_level({matrix, scale_, image});
+    while (coarse) {
+        coarse = add_level({coarse->matrix, DofVector(coarse->row_sums.size(), 1.0), coarse->row_sums});
     }
+}
+
+std::optional<CoarseMatrix> Cycle::add_level(const ScaledMatrix& matrix) {
+    constexpr double binding_on_finest = 0.25;
+    constexpr double binding = 0.1;
+    const double threshold = steps_.empty() ? binding_on_finest : binding;
+    const std::size_t size = matrix.size();
+    Step& step = steps_.emplace_back(Step{Level(matrix)});
+    {
+        const Ragged<DofId, Entry> strong = strong_couplings(matrix);
+        const Aggregates aggregates = aggregate(matrix, strong, threshold);
+        if (aggregates.count > 0) {
+            step.transfer = smoothed_transfer(matrix, strong, aggregates);
+        }
+    }
+    const std::size_t count = step.transfer.restriction.size();
+    step.residual = DofVector(size);
+    if (count == 0) {
+        return std::nullopt;
+    }
+    step.coarse_side = DofVector(count);
+    step.coarse_x = DofVector(count);
+    CoarseMatrix coarse = galerkin_product(matrix, step.level, step.transfer);
+    if (4 * count > 3 * size) {
+        rest_ = std::make_unique<Rest>(coarse.matrix);
+        return std::nullopt;
+    }
+    // A second visit to the first two coarse levels saves more iterations than it costs, if they are small.
+    if (6 * count < size && steps_.size() <= 2) {
+        step.coarse_change = DofVector(count);
+    }
+    return coarse;
 }
 
 void Cycle::descend(std::size_t depth, const DofVector& side, DofVector& x) {
     if (depth == steps_.size()) {
-        if (rest_) {
-            rest_->amg(side, x);
-        }
+        rest_->amg(side, x);
         return;
     }
     Step& step = steps_[depth];
-    const IdRange<DofId> coarse_ids = step.coarse_x.ids();
     step.level.sweep_from_zero(side, x, step.residual);
-    for_each(coarse_ids,
-             [&](DofId row) { step.coarse_side[row] = row_times(step.transfer.restriction[row], step.residual); });
+    DofVector& corrected = step.residual;
+    if (step.coarse_x.empty()) {
+        for_each(x.ids(), [&](DofId row) { corrected[row] = x[row]; });
+    } else {
+        solve_coarse(depth);
+        for_each(x.ids(), [&](DofId row) {
+            corrected[row] = x[row] + row_times(step.transfer.prolongation[row], step.coarse_x);
+        });
+    }
+    step.level.sweep_back(side, corrected, x);
+}
+
+void Cycle::solve_coarse(std::size_t depth) {
+    Step& step = steps_[depth];
+    const IdRange<DofId> ids = step.coarse_x.ids();
+    constexpr std::size_t rows_at_once = 128;
+    for_each(
+        ids, [&](DofId row) { step.coarse_side[row] = row_times(step.transfer.restriction[row], step.residual); },
+        rows_at_once);
     descend(depth + 1, step.coarse_side, step.coarse_x);
     if (!step.coarse_change.empty()) {
         steps_[depth + 1].level.subtract_image(step.coarse_x, step.coarse_side);
         descend(depth + 1, step.coarse_side, step.coarse_change);
-        for_each(coarse_ids, [&](DofId row) { step.coarse_x[row] += step.coarse_change[row]; });
+        for_each(ids, [&](DofId row) { step.coarse_x[row] += step.coarse_change[row]; });
     }
-    for_each(x.ids(), [&](DofId row) { x[row] += row_times(step.transfer.prolongation[row], step.coarse_x); });
-    step.level.sweep_back(side, x);
 }
 
 double Cycle::operator()(const DofVector& in, DofVector& out) {

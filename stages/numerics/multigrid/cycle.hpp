@@ -4,6 +4,7 @@
 #include "stages/numerics/multigrid/transfer.hpp"
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace polyvem::multigrid {
@@ -39,10 +40,14 @@ private:
         BoomerAmg amg;
     };
 
+    /// Returns the matrix of the next level, if there is to be one.
+    std::optional<CoarseMatrix> add_level(const ScaledMatrix& matrix);
     void descend(std::size_t depth, const DofVector& side, DofVector& x);
+    /// From the step's residual to its `coarse_x`.
+    void solve_coarse(std::size_t depth);
 
-    DofVector
-        scale_; ///< The levels work on S A S, for which `smooth` is a constant and single precision has the range.
+    /// The levels work on S A S, for which `smooth` is a constant and single precision has the range.
+    DofVector scale_;
     DofVector side_;
     std::vector<Step> steps_;
     std::unique_ptr<Rest> rest_;

@@ -10,151 +10,196 @@
 namespace polyvem::multigrid {
 namespace {
 
-/// At most 512 blocks, of at least 128 rows.
-int bits_of_a_block(std::size_t rows) {
-    return std::max(7, static_cast<int>(std::bit_width(rows)) - 9);
+/// Large blocks smooth better, but a small level should still keep several threads busy.
+std::size_t rows_of_a_block(std::size_t rows) {
+    return std::clamp<std::size_t>(block_count(rows, 16), 512, 8192);
+}
+
+/// Two numbers in one register, which every processor has.
+using Pair = double __attribute__((vector_size(16)));
+
+std::array<Pair, 2> widened(const std::array<float, 4>& values) {
+    using Narrow = float __attribute__((vector_size(16)));
+    using Wide = double __attribute__((vector_size(32)));
+    return std::bit_cast<std::array<Pair, 2>>(__builtin_convertvector(std::bit_cast<Narrow>(values), Wide));
+}
+
+template <class T>
+void make_room(std::vector<T>& values, std::size_t size) {
+    values.resize(std::max(values.size(), size));
 }
 
 } // namespace
 
-Level::Level(const SparseMatrix& matrix, const DofVector& scale, DofVector row_sums)
-    : block_bits_(bits_of_a_block(scale.size())),
-      entries_(matrix.values.values.size()),
-      earlier_(scale.size()),
-      later_(scale.size()),
-      row_sums_(std::move(row_sums)),
-      diagonal_(scale.size()),
-      inverse_diagonal_(scale.size()),
-      strongest_(scale.size()) {
-    take_rows(matrix, scale, colour_blocks(matrix));
-    for_each(ids(), [&](DofId row) {
-        if (scale[row] != 0 && !(diagonal_[row] > 0 && std::isfinite(diagonal_[row]))) {
-            throw RunError("multigrid cannot be set up: the matrix is not positive definite, or too nearly singular. "
-                           "Use the direct solver");
-        }
-        inverse_diagonal_[row] = scale[row] != 0 ? 1 / diagonal_[row] : 0;
+inline double Level::Block::row_times(std::size_t row, const double* x) const {
+    Pair sum{};
+    for (const auto& [at, values] : chunks_of(row)) {
+        const auto [low, high] = widened(values);
+        sum += low * Pair{x[at[0]], x[at[1]]} + high * Pair{x[at[2]], x[at[3]]};
+    }
+    return sum[0] + sum[1];
+}
+
+/// Of the upper triangle.
+inline void Level::Block::subtract_column(std::size_t column, double factor, double* from) const {
+    for (const auto& [at, values] : chunks_of(column)) {
+        const std::array<Pair, 2> pairs = widened(values);
+        const Pair low = factor * pairs[0];
+        const Pair high = factor * pairs[1];
+        from[at[0]] -= low[0];
+        from[at[1]] -= low[1];
+        from[at[2]] -= high[0];
+        from[at[3]] -= high[1];
+    }
+}
+
+inline void Level::Block::subtract_crossings(const DofVector& x, double* from) const {
+    for (const auto& [row, entry] : crossings) {
+        from[row] -= entry.value * x[entry.column];
+    }
+}
+
+template <class Body>
+void Level::for_each_of_blocks(const Body& body) const {
+    for_each_block(size(), block_size_, [&](std::size_t first, std::size_t last) {
+        body(blocks_[first / block_size_], first, last - first);
     });
 }
 
-IdRange<DofId> Level::rows_of(std::size_t block) const {
-    return {block << block_bits_, std::min(size(), (block + 1) << block_bits_)};
+Level::Level(const ScaledMatrix& matrix)
+    : block_size_(rows_of_a_block(matrix.size())),
+      blocks_(block_count(matrix.size(), block_size_)),
+      row_sums_(Array<double>::copy_of(matrix.row_sums)),
+      inverse_diagonal_(matrix.size()) {
+    PerThread<Scratch> scratch;
+    const auto take_block = [&](IdRange<DofId> rows) {
+        take_triangle(matrix, rows, scratch.local());
+        find_diagonal(matrix, rows);
+    };
+    for_each_block(ids(), take_block, block_size_);
 }
 
-std::vector<std::uint32_t> Level::colour_blocks(const SparseMatrix& matrix) {
-    const std::size_t blocks = block_count(size(), std::size_t{1} << block_bits_);
-    std::vector<std::vector<std::uint16_t>> touches(blocks);
-    const auto find_touched = [&, bits = block_bits_](std::size_t block) {
-        std::vector<std::uint16_t> touched(blocks);
-        const Offset last = matrix.columns.rows.first(DofId(rows_of(block).last()));
-        for (Offset item = matrix.columns.rows.first(DofId(rows_of(block).first())); item < last; ++item) {
-            touched[matrix.columns.values[item].value >> bits] = 1;
-        }
-        touches[block] = std::move(touched);
-    };
-    for_each_index(blocks, find_touched, 1);
-
-    std::vector<std::uint32_t> colours(blocks);
-    for (std::uint32_t block = 0; block < blocks; ++block) {
-        std::vector<bool> taken(blocks_of_colour_.size() + 1);
-        for (std::size_t other = 0; other < block; ++other) {
-            if (touches[block][other] != 0 || touches[other][block] != 0) {
-                taken[colours[other]] = true;
+void Level::take_triangle(const ScaledMatrix& matrix, IdRange<DofId> rows, Scratch& scratch) {
+    const Rows<DofId>& layout = matrix.matrix.columns.rows;
+    const std::size_t most = layout.first(DofId(rows.last())) - layout.first(DofId(rows.first()));
+    make_room(scratch.crossings, most);
+    scratch.chunks.clear();
+    Block& block = blocks_[rows.first() / block_size_];
+    block.starts.assign(rows.size() + 1, 0);
+    std::vector<Entry> earlier;
+    Crossing* crossing = scratch.crossings.data();
+    for (std::uint32_t row = 0; row < rows.size(); ++row) {
+        const DofId dof(rows.first() + row);
+        // Half of the entries on a grid of tetrahedra are zero but for rounding.
+        const auto noise = static_cast<float>(1e-15 * std::abs(matrix.diagonal(dof)));
+        make_room(earlier, matrix.couplings_in(dof) + 4);
+        Entry* end = earlier.data();
+        matrix.for_each_coupling(dof, [&](Entry entry) {
+            const std::size_t column = entry.column.index() - rows.first();
+            const std::size_t counts = std::abs(entry.value) > noise ? 1 : 0;
+            *end = {DofId(static_cast<std::uint32_t>(column)), entry.value};
+            *crossing = {row, entry};
+            end += counts & (column < row ? 1U : 0U);
+            crossing += counts & (column >= rows.size() ? 1U : 0U);
+        });
+        std::fill_n(end, 3, Entry{earlier.front().column, 0});
+        for (const Entry* four = earlier.data(); four < end; four += 4) {
+            Chunk& chunk = scratch.chunks.emplace_back();
+            for (std::size_t i = 0; i < 4; ++i) {
+                chunk.columns[i] = static_cast<std::uint16_t>(four[i].column.value);
+                chunk.values[i] = four[i].value;
             }
         }
-        colours[block] = static_cast<std::uint32_t>(std::find(taken.begin(), taken.end(), false) - taken.begin());
-        blocks_of_colour_.resize(std::max<std::size_t>(blocks_of_colour_.size(), colours[block] + 1));
-        blocks_of_colour_[colours[block]].push_back(block);
+        block.starts[row + 1] = static_cast<std::uint32_t>(scratch.chunks.size());
     }
-    return colours;
+    block.chunks = chunks_.keep(scratch.chunks);
+    block.crossings = crossings_.keep({scratch.crossings.data(), crossing});
 }
 
-// A block packs its earlier couplings, and then its later ones, where its rows start in `matrix`.
-void Level::take_rows(const SparseMatrix& matrix, const DofVector& scale, std::span<const std::uint32_t> colours) {
-    // Half of the entries on a grid of tetrahedra are zero but for rounding.
-    DofVector& noise = inverse_diagonal_;
-    for_each(ids(), [&](DofId row) { noise[row] = 1e-12 * scale[row] * scale[row] * matrix.values[row].front(); });
-    const auto turn_of = [colours, bits = block_bits_](DofId row) {
-        return std::uint64_t{colours[row.value >> bits]} << 32U | row.value;
-    };
-    PerThread<std::vector<Entry>> scratch;
-    const auto take_block = [&](std::size_t block) {
-        const IdRange<DofId> rows = rows_of(block);
-        Offset next = matrix.columns.rows.first(DofId(rows.first()));
-        std::vector<Entry>& waiting = scratch.local();
-        waiting.resize(std::max(waiting.size(), matrix.columns.rows.first(DofId(rows.last())) - next));
-        Offset waits = 0;
-        for (const DofId row : rows) {
-            const std::span<const DofId> columns = matrix.columns[row];
-            const double* values = matrix.values[row].data();
-            const std::uint64_t turn = turn_of(row);
-            const Offset first = next;
-            const Offset first_waiting = waits;
-            double sum = 0;
-            float least = 0;
-            for (std::size_t i = 1; i < columns.size(); ++i) {
-                const double value = values[i] * (scale[row] * scale[columns[i]]);
-                if (std::abs(value) > std::abs(std::min(noise[row], noise[columns[i]]))) {
-                    const Entry entry{columns[i], static_cast<float>(value)};
-                    const Offset is_earlier = turn_of(entry.column) < turn ? 1 : 0;
-                    entries_[next] = entry;
-                    waiting[waits] = entry;
-                    next += is_earlier;
-                    waits += 1 - is_earlier;
-                    sum += entry.value;
-                    least = std::min(least, entry.value);
-                }
-            }
-            earlier_[row] = {first, next - first};
-            later_[row] = {first_waiting, waits - first_waiting};
-            diagonal_[row] = row_sums_[row] - sum;
-            strongest_[row] = -least;
+void Level::find_diagonal(const ScaledMatrix& matrix, IdRange<DofId> rows) {
+    Block& block = blocks_[rows.first() / block_size_];
+    const std::vector<double> ones(rows.size(), 1.0);
+    std::vector<double> couplings(rows.size());
+    std::vector<double> outside(rows.size());
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+        couplings[row] = block.row_times(row, ones.data());
+        block.subtract_column(row, -1, couplings.data());
+    }
+    for (const auto& [row, entry] : block.crossings) {
+        couplings[row] += entry.value;
+        outside[row] += std::abs(entry.value);
+    }
+    for (std::uint32_t i = 0; i < rows.size(); ++i) {
+        const DofId row(rows.first() + i);
+        const double diagonal = row_sums_[row] - couplings[i];
+        if (matrix.scale[row] != 0 && !(diagonal > 0 && std::isfinite(diagonal))) {
+            throw RunError("multigrid cannot be set up: the matrix is not positive definite, or too nearly singular. "
+                           "Use the direct solver");
         }
-        std::copy_n(waiting.data(), waits, entries_.data() + next);
-        for (const DofId row : rows) {
-            later_[row].first += next;
+        // A sweep converges if the diagonal plus twice the excess outweighs the couplings to other blocks.
+        constexpr double margin = 1.25;
+        const double excess = std::max(margin * outside[i] - diagonal, 0.0) / 2;
+        if (excess > 0) {
+            block.damped.push_back({i, excess});
         }
-    };
-    for_each_index(colours.size(), take_block, 1);
+        inverse_diagonal_[row] = matrix.scale[row] != 0 ? 1 / (diagonal + excess) : 0;
+    }
 }
 
 void Level::sweep_from_zero(const DofVector& side, DofVector& x, DofVector& residual) const {
-    for (const std::vector<std::uint32_t>& blocks : blocks_of_colour_) {
-        const auto sweep = [&](std::size_t i) {
-            for (const DofId row : rows_of(blocks[i])) {
-                x[row] = (side[row] - row_times(entries_of(earlier_[row]), x)) * inverse_diagonal_[row];
-            }
-        };
-        for_each_index(blocks.size(), sweep, 1);
-    }
-    for_each(
-        ids(), [&](DofId row) { residual[row] = -row_times(entries_of(later_[row]), x); },
-        std::size_t{1} << block_bits_);
+    for_each_of_blocks([&](const Block& block, std::size_t first, std::size_t rows) {
+        double* own = x.data() + first;
+        double* left = residual.data() + first;
+        for (std::size_t row = 0; row < rows; ++row) {
+            const DofId dof(first + row);
+            own[row] = (side[dof] - block.row_times(row, own)) * inverse_diagonal_[dof];
+            left[row] = 0;
+            block.subtract_column(row, own[row], left);
+        }
+        for (const auto& [row, excess] : block.damped) {
+            left[row] += excess * own[row];
+        }
+    });
+    for_each_of_blocks([&](const Block& block, std::size_t first, std::size_t) {
+        block.subtract_crossings(x, residual.data() + first);
+    });
 }
 
-void Level::sweep_back(const DofVector& side, DofVector& x) const {
-    for (std::size_t colour = blocks_of_colour_.size(); colour-- > 0;) {
-        const std::vector<std::uint32_t>& blocks = blocks_of_colour_[colour];
-        const auto sweep = [&](std::size_t i) {
-            const IdRange<DofId> rows = rows_of(blocks[i]);
-            // The rows' earlier couplings see old values only, so they are read in the order of memory.
-            std::vector<double> rest(rows.size());
-            for (const DofId row : rows) {
-                rest[row.index() - rows.first()] = side[row] - row_times(entries_of(earlier_[row]), x);
-            }
-            for (std::size_t k = rows.size(); k-- > 0;) {
-                const DofId row(rows.first() + k);
-                x[row] = (rest[k] - row_times(entries_of(later_[row]), x)) * inverse_diagonal_[row];
-            }
-        };
-        for_each_index(blocks.size(), sweep, 1);
-    }
+void Level::sweep_back(const DofVector& side, const DofVector& start, DofVector& x) const {
+    for_each_of_blocks([&](const Block& block, std::size_t first, std::size_t rows) {
+        const double* old = start.data() + first;
+        double* own = x.data() + first; // What is left of the side, until the sweep gets there.
+        std::copy_n(side.data() + first, rows, own);
+        block.subtract_crossings(start, own);
+        for (const auto& [row, excess] : block.damped) {
+            own[row] += excess * old[row];
+        }
+        for (std::size_t row = rows; row-- > 0;) {
+            own[row] = (own[row] - block.row_times(row, old)) * inverse_diagonal_[DofId(first + row)];
+            block.subtract_column(row, own[row], own);
+        }
+    });
 }
 
 void Level::subtract_image(const DofVector& x, DofVector& side) const {
-    for_each(ids(), [&](DofId row) {
-        double image = row_sums_[row] * x[row];
-        for_each_coupling(row, [&](Entry entry) { image += entry.value * (x[entry.column] - x[row]); });
-        side[row] -= image;
+    for_each_of_blocks([&](const Block& block, std::size_t first, std::size_t rows) {
+        const double* own = x.data() + first;
+        double* left = side.data() + first;
+        for (std::size_t row = 0; row < rows; ++row) {
+            const double level = own[row];
+            double image = row_sums_[DofId(first + row)] * level;
+            for (const auto& [columns, values] : block.chunks_of(row)) {
+                for (std::size_t i = 0; i < columns.size(); ++i) {
+                    const double pull = values[i] * (own[columns[i]] - level);
+                    image += pull;
+                    left[columns[i]] += pull;
+                }
+            }
+            left[row] -= image;
+        }
+        for (const auto& [row, entry] : block.crossings) {
+            left[row] -= entry.value * (x[entry.column] - own[row]);
+        }
     });
 }
 

@@ -1,88 +1,80 @@
 #pragma once
 
-#include "stages/numerics/linear/vectors.hpp"
+#include "stages/numerics/multigrid/scaled_matrix.hpp"
+#include "stages/numerics/spaces/store.hpp"
 
+#include <array>
 #include <span>
 #include <vector>
 
 namespace polyvem::multigrid {
 
-/// Coefficients have single precision, which saves a third of the traffic. Vectors and sums keep double precision.
-struct Entry {
-    DofId column;
-    float value;
-};
-
-/// A symmetric matrix on one level, laid out for Gauss-Seidel on threads. Blocks of rows are coloured so that two of
-/// one colour are not coupled, and the rows are swept colour by colour.
+/// The matrix of one level, laid out for smoothing on threads: Gauss-Seidel within blocks of rows, and Jacobi between
+/// them. A block holds only its lower triangle, which a sweep reads once for both halves.
 ///
 /// The diagonal is derived from the rounded couplings and the exact sum of each row. So rounding never ties a floating
 /// conductor to the ground, however large the contrast.
 class Level {
 public:
-    /// Holds S A S, where the diagonal matrix S is `scale` and the rows of that product sum to `row_sums`. An unknown
-    /// whose scale is 0 is left out. Throws a RunError if another has no positive diagonal.
-    Level(const SparseMatrix& matrix, const DofVector& scale, DofVector row_sums);
+    /// Throws a RunError if an unknown has no positive diagonal.
+    explicit Level(const ScaledMatrix& matrix);
 
-    std::size_t size() const { return diagonal_.size(); }
-    IdRange<DofId> ids() const { return diagonal_.ids(); }
-    double diagonal(DofId row) const { return diagonal_[row]; }
-    double row_sum(DofId row) const { return row_sums_[row]; }
-    /// The size of the row's most negative coupling, or 0.
-    float strongest(DofId row) const { return strongest_[row]; }
+    std::size_t size() const { return row_sums_.size(); }
+    IdRange<DofId> ids() const { return row_sums_.ids(); }
 
-    /// Calls `visit(entry)` for the entries off the diagonal.
-    template <class Visit>
-    void for_each_coupling(DofId row, const Visit& visit) const {
-        for (const Entry entry : entries_of(earlier_[row])) {
-            visit(entry);
-        }
-        for (const Entry entry : entries_of(later_[row])) {
-            visit(entry);
-        }
-    }
-
-    /// One sweep from x = 0, and the residual that it leaves. Together they read each entry once.
+    /// One sweep from x = 0, and the residual that it leaves.
     void sweep_from_zero(const DofVector& side, DofVector& x, DofVector& residual) const;
-    /// The transposed sweep, from the given x.
-    void sweep_back(const DofVector& side, DofVector& x) const;
+    /// The transposed sweep, from `start` to `x`.
+    void sweep_back(const DofVector& side, const DofVector& start, DofVector& x) const;
     /// Takes the image of x off `side`.
     void subtract_image(const DofVector& x, DofVector& side) const;
 
 private:
-    struct Part {
-        Offset first : 40;
-        Offset size : 24;
+    /// Rows are padded to whole chunks, which saves branches and instructions.
+    struct Chunk {
+        std::array<std::uint16_t, 4> columns;
+        std::array<float, 4> values;
+    };
+    struct Crossing {
+        std::uint32_t row;
+        Entry entry;
+    };
+    struct Damped {
+        std::uint32_t row;
+        double excess;
     };
 
-    std::span<const Entry> entries_of(Part part) const { return {entries_.data() + part.first, part.size}; }
-    IdRange<DofId> rows_of(std::size_t block) const;
-    std::vector<std::uint32_t> colour_blocks(const SparseMatrix& matrix);
-    void take_rows(const SparseMatrix& matrix, const DofVector& scale, std::span<const std::uint32_t> colours);
+    /// Its rows and columns count from its first row.
+    struct Block {
+        std::vector<std::uint32_t> starts;
+        std::span<const Chunk> chunks;
+        std::span<const Crossing> crossings; ///< The couplings to other blocks.
+        std::vector<Damped> damped; ///< Where these are so strong that a sweep divides by more than the diagonal.
 
-    int block_bits_;
-    std::vector<std::vector<std::uint32_t>> blocks_of_colour_;
-    Array<Entry> entries_;
-    // The couplings to the unknowns that a sweep reaches before a row, and to those after it.
-    Column<DofId, Part> earlier_;
-    Column<DofId, Part> later_;
+        std::span<const Chunk> chunks_of(std::size_t row) const {
+            return {chunks.data() + starts[row], chunks.data() + starts[row + 1]};
+        }
+        double row_times(std::size_t row, const double* x) const;
+        void subtract_column(std::size_t column, double factor, double* from) const;
+        void subtract_crossings(const DofVector& x, double* from) const;
+    };
+
+    struct Scratch {
+        std::vector<Chunk> chunks;
+        std::vector<Crossing> crossings;
+    };
+
+    template <class Body>
+    void for_each_of_blocks(const Body& body) const;
+    void take_triangle(const ScaledMatrix& matrix, IdRange<DofId> rows, Scratch& scratch);
+    void find_diagonal(const ScaledMatrix& matrix, IdRange<DofId> rows);
+
+    std::size_t block_size_;
+    std::vector<Block> blocks_;
+    spaces::Store<Chunk> chunks_;
+    spaces::Store<Crossing> crossings_;
     DofVector row_sums_;
-    DofVector diagonal_;
     DofVector inverse_diagonal_;
-    Column<DofId, float> strongest_;
 };
-
-/// A sparse row times a vector.
-inline double row_times(std::span<const Entry> row, const DofVector& x) {
-    // Two sums, so that one addition does not wait for the last.
-    double even = 0;
-    double odd = 0;
-    std::size_t i = 0;
-    for (; i + 1 < row.size(); i += 2) {
-        even += row[i].value * x[row[i].column];
-        odd += row[i + 1].value * x[row[i + 1].column];
-    }
-    return i < row.size() ? even + odd + row[i].value * x[row[i].column] : even + odd;
-}
 
 } // namespace polyvem::multigrid

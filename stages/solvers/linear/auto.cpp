@@ -57,7 +57,7 @@ struct AutomaticSolver : AutomaticChoice {
     static std::vector<std::string> candidates() { return {"direct", "boomeramg", "matrix_free", "multigrid"}; }
 
     Choice operator()(const SolverClues& clues) const {
-        constexpr double matrix_free_from = 1.6;
+        constexpr double matrix_free_from = 0.8;
         if (const std::optional<Choice> choice = choose_early(clues)) {
             return *choice;
         }
@@ -68,8 +68,9 @@ struct AutomaticSolver : AutomaticChoice {
         const double per_cell = static_cast<double>(clues.dofs.size_on_all_ranks()) /
                                 static_cast<double>(over_ranks(clues.dofs.cells().size()));
         if (per_cell >= matrix_free_from) {
-            return {"matrix_free",
-                    fmt::format("with {:.1f} vertices to a cell, the graph of cells is the smaller problem", per_cell)};
+            return {
+                "matrix_free",
+                fmt::format("with {:.1f} vertices to a cell, the graph of cells is sparser than the matrix", per_cell)};
         }
         return {rank_count() == 1 ? "multigrid" : "boomeramg",
                 fmt::format("with {:.1f} vertices to a cell, the assembled matrix is small", per_cell)};
@@ -90,8 +91,8 @@ struct AutomaticHigherOrderSolver : AutomaticChoice {
 } // namespace
 
 POLYVEM_STAGE("solve", "auto", AutomaticSolver,
-              "direct below 2,000 unknowns on one rank, then matrix_free on round cells with many vertices, multigrid "
-              "on other round cells on one rank, else boomeramg");
+              "direct below 2,000 unknowns on one rank, then matrix_free on round cells, but multigrid on tetrahedra "
+              "on one rank, else boomeramg");
 POLYVEM_STAGE("solve", "auto", AutomaticHigherOrderSolver, "direct below 2,000 unknowns on one rank, then two_level");
 
 } // namespace polyvem

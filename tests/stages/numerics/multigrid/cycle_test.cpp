@@ -32,10 +32,23 @@ DofVector noise_on_free(const DofMask& fixed, unsigned seed) {
     return noise;
 }
 
-Level level_of(const test::GridSystem& grid) {
-    const DofVector ones = free_ones(grid.fixed);
-    return {grid.matrix, ones, image_on_free(grid, ones)};
-}
+/// The finest level, and the way to the next.
+struct FirstStep {
+    explicit FirstStep(const test::GridSystem& grid)
+        : ones(free_ones(grid.fixed)),
+          row_sums(image_on_free(grid, ones)),
+          matrix{grid.matrix, ones, row_sums},
+          aggregates(aggregate(matrix, strong_couplings(matrix), 0.25)),
+          transfer(smoothed_transfer(matrix, strong_couplings(matrix), aggregates)),
+          coarse(galerkin_product(matrix, Level(matrix), transfer)) {}
+
+    DofVector ones;
+    DofVector row_sums;
+    ScaledMatrix matrix;
+    Aggregates aggregates;
+    Transfer transfer;
+    CoarseMatrix coarse;
+};
 
 Cycle cycle_of(const test::GridSystem& grid) {
     return {grid.matrix, free_ones(grid.fixed), image_on_free(grid, free_ones(grid.fixed))};
@@ -54,10 +67,11 @@ double error_left(const test::GridSystem& grid, Cycle& cycle, DofVector error, i
 
 TEST_CASE("the Galerkin product is that of the dense matrices") {
     const test::GridSystem grid({.side = 9, .across = 0.5, .contrast = 3, .shift = -0.125});
-    const Level level = level_of(grid);
-    const Aggregates aggregates = aggregate(level, 0.25);
-    const Transfer transfer = smoothed_transfer(level, aggregates, 0.1);
-    const CoarseMatrix coarse = galerkin_product(level, transfer);
+    const FirstStep step(grid);
+    const ScaledMatrix& level = step.matrix;
+    const Aggregates& aggregates = step.aggregates;
+    const Transfer& transfer = step.transfer;
+    const CoarseMatrix& coarse = step.coarse;
     REQUIRE(aggregates.count > 10);
 
     std::vector<DofVector> basis;
@@ -87,11 +101,26 @@ TEST_CASE("the Galerkin product is that of the dense matrices") {
     }
 }
 
+TEST_CASE("a sweep leaves the residual that it reports, also where blocks are coupled strongly") {
+    for (const double across : {1.0, 1e3}) {
+        const test::GridSystem grid({.side = 20, .across = across});
+        const FirstStep step(grid);
+        const DofVector side = noise_on_free(grid.fixed, 6);
+        DofVector x(side.size());
+        DofVector residual(side.size());
+        Level(step.matrix).sweep_from_zero(side, x, residual);
+        const DofVector image = image_on_free(grid, x);
+        const auto mismatch = [&](DofId dof) { return std::abs(side[dof] - image[dof] - residual[dof]); };
+        CHECK(reduce(x.ids(), 0.0, mismatch, larger) < 1e-12);
+    }
+}
+
 TEST_CASE("a conductor takes no value from the soft side of a jump, and constants are kept exactly") {
     const test::GridSystem grid({.side = 12, .contrast = 1e12, .is_held = false});
-    const Level level = level_of(grid);
-    const Aggregates aggregates = aggregate(level, 0.25);
-    const Transfer transfer = smoothed_transfer(level, aggregates, 0.1);
+    const FirstStep step(grid);
+    const ScaledMatrix& level = step.matrix;
+    const Aggregates& aggregates = step.aggregates;
+    const Transfer& transfer = step.transfer;
     const auto conducts = [&](DofId row) { return level.diagonal(row) > 1e6; };
     DofVector is_soft(aggregates.count, 1.0);
     for (const DofId row : level.ids()) {
@@ -102,7 +131,7 @@ TEST_CASE("a conductor takes no value from the soft side of a jump, and constant
     const auto leak = [&](DofId row) { return conducts(row) ? row_times(transfer.prolongation[row], is_soft) : 0; };
     CHECK(dot(is_soft, is_soft) > 10);
     CHECK(reduce(level.ids(), 0.0, leak) == 0);
-    CHECK(std::ranges::all_of(galerkin_product(level, transfer).row_sums, [](double sum) { return sum == 0; }));
+    CHECK(std::ranges::all_of(step.coarse.row_sums, [](double sum) { return sum == 0; }));
 }
 
 TEST_CASE("the cycle is symmetric, is 0 at fixed unknowns, and contracts the error") {

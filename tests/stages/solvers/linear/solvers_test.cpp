@@ -12,7 +12,8 @@ const std::string voronoi_mesh = "{generator: voronoi, cells: 400, lloyd: 2}";
 TEST_CASE("auto is direct for few unknowns, and matrix-free, without assembly, for many vertices to a cell") {
     const auto solved = [](const std::string& mesh) { return run_quietly(simulation(mesh, paper_problem)); };
     CHECK(solved("{generator: hex, cells: 1331}").get<Solution>().solver == "direct");
-    CHECK(solved("{generator: hex, cells: 1728}").get<Solution>().solver == "multigrid");
+    CHECK(solved("{generator: hex, cells: 1728}").get<Solution>().solver == "matrix_free");
+    CHECK(solved("{generator: tet, cells: 10368}").get<Solution>().solver == "multigrid");
     const World voronoi = solved(voronoi_mesh);
     CHECK(voronoi.get<Solution>().solver == "matrix_free");
     CHECK(voronoi.find<SystemMatrix>() == nullptr);
@@ -83,9 +84,19 @@ TEST_CASE("a changed option of BoomerAMG takes effect where aggregation would ta
     const auto history = [](const std::string& mesh, const std::string& solve) {
         return run_quietly(simulation(mesh, paper_problem, "{solve: {" + solve + "}}")).get<Solution>().history;
     };
-    const std::string cubes = "{generator: hex, cells: 1728}";
-    CHECK(history(cubes, "sweeps: 2") == history(cubes, "use: boomeramg, sweeps: 2"));
+    const std::string tetrahedra = "{generator: tet, cells: 10368}";
+    CHECK(history(tetrahedra, "sweeps: 2") == history(tetrahedra, "use: boomeramg, sweeps: 2"));
     CHECK(history(voronoi_mesh, "max_levels: 1") != history(voronoi_mesh, "use: matrix_free"));
+}
+
+TEST_CASE("conductors that touch only at edges and corners stay coupled in the graph of cells") {
+    const auto iterations = [](const std::string& contrast) {
+        const std::string problem = "{source: 1, boundary: [{label: xmin, type: dirichlet, value: 0}], regions: "
+                                    "[{where: sin(6*pi*x) * sin(6*pi*y) * sin(6*pi*z) > 0, diffusion: " +
+                                    contrast + "}]}";
+        return run_quietly(simulation("{generator: hex, cells: 1728}", problem)).get<Solution>().iterations();
+    };
+    CHECK(iterations("1e8") <= 2 * iterations("1"));
 }
 
 TEST_CASE("jumps and tensors cost the matrix-free solver at most twice the iterations") {
