@@ -83,6 +83,13 @@ class Faces(JoiningTest):
         self.assert_whole(together(comb, across), 34, 2 * (34 + 36) - 2 * 4)
         self.assert_polynomials(["(x/5)", "(y/5)", "z"])
 
+    def test_nothing_is_joined_through_a_thin_layer(self):
+        random = np.random.default_rng(9)
+        for thickness in (1e-7, 1e-6, 1e-5):
+            mesh = together(moved(grid((1, 2, 4)), (-1, 0, 0)), moved(grid((2, 3, 1)), scale=(thickness, 1, 1)),
+                            moved(grid((1, 4, 3)), (thickness, 0, 0)))
+            self.assert_whole(Placement(random)(mesh), 2 + thickness, 10 + 4 * thickness, within=1e-8)
+
     def test_a_gap_stays_a_gap(self):
         for gap, thickness in ((1e-4, 1), (1e-6, 1e-6)):
             mesh = together(moved(grid((2, 2, 1)), scale=(1, 1, thickness)),

@@ -41,6 +41,9 @@ public:
     /// No repair takes the point to be anywhere further from where it is, so none closes an edge or a thin cell.
     double leeway(PointId point) const { return 0.1 * std::sqrt(shortest_[point]); }
 
+    /// Lets the leeway heed a length near the point as if it were an edge's. Safe from any thread.
+    void heed(PointId point, double length) { keep_best(shortest_[point], length * length, std::less<>()); }
+
 private:
     Column<PointId, double> shortest_; ///< Squared, and without the empty edges.
     Column<PointId, double> longest_;  ///< Squared.

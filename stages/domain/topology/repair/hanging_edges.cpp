@@ -138,6 +138,48 @@ private:
     std::vector<Station> stations_; ///< From end to end.
 };
 
+/// A point in a sharp corner may be near two edges of one closed cell. It goes only into the nearer, or the cell would
+/// be pinched.
+void keep_one_edge_of_each_cell(const Mesh& mesh, const HalfEdges& edges, std::span<const ElementId> open,
+                                std::vector<std::vector<Insertion>>& blocks) {
+    struct Claim {
+        PointId point;
+        ElementId element;
+        double off;
+        PointId low;
+        PointId high;
+    };
+    std::vector<Claim> claims;
+    for (const std::vector<Insertion>& block : blocks) {
+        for (const Insertion& one : block) {
+            const Vec3 way = mesh.points[one.high] - mesh.points[one.low];
+            const double off = norm(cross(mesh.points[one.point] - mesh.points[one.low], way)) / norm(way);
+            for (const auto& row : {edges.between(one.low, one.high), edges.between(one.high, one.low)}) {
+                for (const HalfEdges::HalfEdge& edge : row) {
+                    claims.push_back({one.point, element_of(mesh, edge.side), off, one.low, one.high});
+                }
+            }
+        }
+    }
+    const auto key = [](const Claim& one) { return std::tie(one.point, one.element, one.off, one.low, one.high); };
+    std::sort(claims.begin(), claims.end(), [&](const Claim& a, const Claim& b) { return key(a) < key(b); });
+    std::vector<std::array<PointId, 3>> refused;
+    for (std::size_t i = 1, best = 0; i < claims.size(); ++i) {
+        const Claim& claim = claims[i];
+        if (claim.point != claims[best].point || claim.element != claims[best].element) {
+            best = i;
+        } else if (key(claim) != key(claims[best]) && !std::binary_search(open.begin(), open.end(), claim.element)) {
+            refused.push_back({claim.point, claim.low, claim.high});
+        }
+    }
+    std::sort(refused.begin(), refused.end());
+    for (std::vector<Insertion>& block : blocks) {
+        std::erase_if(block, [&](const Insertion& one) {
+            return std::binary_search(refused.begin(), refused.end(), std::array{one.point, one.low, one.high});
+        });
+    }
+}
+
 Insertions find_insertions(const Mesh& mesh, const Twins& twins, const PointSizes& sizes,
                            std::span<const ElementId> open) {
     Column<SideId, bool> in_open_element(twins.size(), false);
@@ -166,6 +208,7 @@ Insertions find_insertions(const Mesh& mesh, const Twins& twins, const PointSize
             }
         }
     });
+    keep_one_edge_of_each_cell(mesh, edges, open, blocks);
     return sort_insertions(mesh, blocks);
 }
 

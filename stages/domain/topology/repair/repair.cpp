@@ -59,7 +59,12 @@ private:
         return select(rows.ids(), [&](ElementId element) { return rows.size_of(element) == 0; });
     }
 
-    const PointSizes& sizes() { return sizes_ ? *sizes_ : sizes_.emplace(mesh_, twins_); }
+    const PointSizes& sizes() {
+        if (!sizes_) {
+            heed_thin_cells(mesh_, twins_, sizes_.emplace(mesh_, twins_));
+        }
+        return *sizes_;
+    }
 
     /// What has to be done whenever the points of the sides have changed. Renumbering comes early, since all that
     /// follows is slow in a poor order.
