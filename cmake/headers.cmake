@@ -48,6 +48,7 @@ set(POLYVEM_PUBLIC_HEADERS
   stages/components/edges.hpp
   stages/components/entities.hpp
   stages/components/face_side.hpp
+  stages/components/fields.hpp
   stages/components/geometry.hpp
   stages/components/mesh.hpp
   stages/components/orders.hpp
@@ -66,6 +67,8 @@ set(POLYVEM_PUBLIC_HEADERS
   stages/numerics/cell_quadrature.hpp
   stages/numerics/equations/diffusion_operator.hpp
   stages/numerics/face_quadrature.hpp
+  stages/numerics/fields/formulas.hpp
+  stages/numerics/fields/linear_fit.hpp
   stages/numerics/linear/boomeramg.hpp
   stages/numerics/linear/conjugate_gradients.hpp
   stages/numerics/linear/linear_system.hpp

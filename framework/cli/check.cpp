@@ -1,6 +1,7 @@
 #include "framework/cli/command.hpp"
 #include "framework/config/yaml.hpp"
 #include "framework/pipeline/catalog.hpp"
+#include "framework/pipeline/hooks.hpp"
 #include "framework/pipeline/sweep.hpp"
 #include "framework/support/log.hpp"
 
@@ -79,6 +80,9 @@ int check_command(const Arguments& arguments) {
     const Experiment experiment = load_simulation(arguments).experiment();
     const Sweep sweep(experiment);
     check_implying_files_exist(experiment);
+    if (const auto check_files = detail::pipeline_hooks().check_files) {
+        check_files(experiment);
+    }
     for (const std::string& remark : sweep.notes()) {
         note(remark);
     }

@@ -1,6 +1,7 @@
 #include "framework/expression/derivative.hpp"
 
 #include "framework/expression/algebra.hpp"
+#include "framework/expression/fields.hpp"
 
 #include <numbers>
 
@@ -106,6 +107,10 @@ Terms differentiate(const Terms& formula, int variable) {
     Differentiator differentiator(graph);
     std::vector<TermId> slopes;
     for (const Term& term : formula) {
+        if (const std::optional<Formula::FieldUse> field = field_of(term); field && !field->axis && variable < 3) {
+            slopes.push_back(graph.variable(index_of_field({field->name, variable})));
+            continue;
+        }
         if (term.inputs().empty()) {
             slopes.push_back(graph.constant(term.operation == Operation::variable && term.number == variable ? 1 : 0));
             continue;

@@ -8,6 +8,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace polyvem {
@@ -18,8 +19,20 @@ using expression::Operation;
 using expression::Term;
 using expression::TermId;
 
+namespace {
+
+/// How far data in single precision may be from the number with which they are compared.
+double rounding_of_data(const Graph& graph, const expression::Operands& operands) {
+    const double number = graph.constant_value(operands[0]).value_or(graph.constant_value(operands[1]).value_or(0));
+    return number == std::round(number) ? 0 : 1e-7 * std::abs(number);
+}
+
+} // namespace
+
 void Formula::Data::fail_not_finite(std::span<const double> point, double value) const {
     std::vector<std::string> coordinates;
+    // Variables that stand for fields have no names.
+    point = point.first(variables.empty() ? point.size() : std::min(point.size(), variables.size()));
     for (const double coordinate : point) {
         coordinates.push_back(fmt::format("{:.9g}", coordinate));
     }
@@ -62,14 +75,18 @@ Formula Formula::with_equality_tolerance(double tolerance) const {
     Graph graph;
     Algebra algebra(graph, Algebra::Cancel::total_terms);
     std::vector<TermId> ids;
+    std::vector<bool> has_variable;
     for (const Term& term : data_->terms) {
         const expression::Operands operands = term.renumbered(ids);
+        has_variable.push_back((term.operation == Operation::variable && term.number >= 0) ||
+                               std::ranges::any_of(term.inputs(), [&](TermId id) -> bool { return has_variable[id]; }));
         if (term.inputs().empty()) {
             ids.push_back(graph.import({term}).back());
         } else if (term.operation == Operation::equal || term.operation == Operation::less_equal) {
             const TermId excess = algebra.difference(operands[0], operands[1]);
             const TermId gap = term.operation == Operation::equal ? algebra.call(Operation::abs, excess) : excess;
-            ids.push_back(algebra.make(Operation::less_equal, {gap, graph.constant(tolerance)}));
+            const double allowed = has_variable.back() ? tolerance : rounding_of_data(graph, operands);
+            ids.push_back(algebra.make(Operation::less_equal, {gap, graph.constant(allowed)}));
         } else {
             ids.push_back(algebra.make(term.operation, operands));
         }
@@ -93,6 +110,9 @@ double Formula::operator()(std::span<const double> variables) const {
         if (term.operation == Operation::constant) {
             values.push_back(term.number);
         } else if (term.operation == Operation::variable) {
+            if (term.number < 0) {
+                data_->refuse_fields();
+            }
             POLYVEM_ASSERT(term.number < variables.size());
             values.push_back(variables[static_cast<std::size_t>(term.number)]);
         } else {

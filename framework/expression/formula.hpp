@@ -2,8 +2,10 @@
 
 #include "framework/expression/operation.hpp"
 #include "framework/support/error.hpp"
+#include "framework/support/function_ref.hpp"
 #include "framework/support/vec3.hpp"
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -24,6 +26,8 @@ struct FormulaOrigin {
 struct FormulaNames {
     std::vector<std::string> variables = {"x", "y", "z"};
     std::vector<std::pair<std::string, double>> constants;
+    /// If set, it is asked whether any other name, at this byte of the text, is a field.
+    std::function<bool(std::string_view name, std::size_t position)> is_field;
 };
 
 /// A real function of numbered variables. It never changes, copies are cheap, and threads may share it.
@@ -46,7 +50,8 @@ public:
     /// Exact, and simplified. Of `if`, `abs`, `min` and the like it is that of the branch that holds.
     Formula derivative(int index) const;
 
-    /// The same, with `==`, `!=`, `<=` and `>=` allowing this absolute difference.
+    /// The same, with `==`, `!=`, `<=` and `>=` allowing this absolute difference. It is a length, so it is
+    /// not for comparisons of fields alone: these allow single precision in a number that is not whole.
     Formula with_equality_tolerance(double tolerance) const;
 
     /// Its value, if it depends on no variable and is finite.
@@ -74,6 +79,17 @@ public:
     /// Up to rounding, it holds every finite value for variables in these ranges, and often more. It may be infinite.
     /// A variable that has no range may be anything.
     Range bounds(std::span<const Range> variables) const;
+
+    /// A field is a name for data that vary in space, and that the formula does not have. Until `with_fields` has
+    /// replaced them all, evaluating it is an InputError.
+    struct FieldUse {
+        std::string_view name;
+        std::optional<int> axis; ///< For its derivative by variable 0, 1 or 2. It has no second derivatives.
+    };
+    static Formula field(const FieldUse& use);
+    std::vector<FieldUse> fields() const;
+    Formula with_fields(FunctionRef<Formula(const FieldUse&)> replacement) const;
+    bool uses_variable(int index) const;
 
     friend Formula operator+(const Formula& left, const Formula& right);
     friend Formula operator-(const Formula& left, const Formula& right);

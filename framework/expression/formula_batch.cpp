@@ -117,6 +117,7 @@ FormulaBatch::FormulaBatch(std::vector<Formula> formulas) {
     std::vector<expression::TermId> results;
     results.reserve(formulas.size());
     for (const Formula& formula : formulas) {
+        formula.data_->refuse_fields();
         results.push_back(graph.import(formula.data_->terms).back());
     }
     Compiled compiled{std::move(formulas), expression::compile(graph, results)};

@@ -55,6 +55,9 @@ double Formula::limit(std::span<const double> variables, std::span<const double>
         if (term.operation == expression::Operation::constant) {
             values.push_back({term.number, term.number});
         } else if (term.operation == expression::Operation::variable) {
+            if (term.number < 0) {
+                data_->refuse_fields();
+            }
             const auto index = static_cast<std::size_t>(term.number);
             POLYVEM_ASSERT(index < variables.size() && index < beside.size());
             values.push_back({variables[index], beside[index]});

@@ -1,6 +1,7 @@
 #include "framework/expression/parser.hpp"
 
 #include "framework/expression/algebra.hpp"
+#include "framework/expression/fields.hpp"
 #include "framework/expression/lexer.hpp"
 #include "framework/support/text.hpp"
 
@@ -197,6 +198,9 @@ private:
         }
         if (function != nullptr) {
             fail(name, fmt::format("'{0}' is a function, and its arguments go in brackets: {0}(...)", function->name));
+        }
+        if (!peek().is("(") && names_.is_field && names_.is_field(name.text, name.position)) {
+            return graph_.variable(index_of_field({name.text}));
         }
         refuse_name(name);
     }

@@ -4,6 +4,7 @@
 #include "framework/config/yaml.hpp"
 #include "framework/pipeline/catalog.hpp"
 #include "framework/pipeline/checks.hpp"
+#include "framework/pipeline/hooks.hpp"
 #include "framework/pipeline/plan.hpp"
 #include "framework/pipeline/plugins.hpp"
 #include "framework/pipeline/run_context.hpp"
@@ -260,6 +261,11 @@ std::string read_directory(const Node& config, const std::string& name) {
 
 } // namespace
 
+detail::PipelineHooks& detail::pipeline_hooks() {
+    static PipelineHooks hooks;
+    return hooks;
+}
+
 const ConfiguredStage* Pipeline::find(std::string_view stage) const {
     const auto found = std::find_if(stages.begin(), stages.end(),
                                     [&](const ConfiguredStage& entry) { return entry.stage() == stage; });
@@ -296,6 +302,9 @@ Pipeline configure_pipeline(const Experiment& experiment, std::size_t run) {
         if (stage.role != ConfiguredStage::Role::reserve && !stage.implementation->built_in) {
             check_consts(pipeline, stage, registry);
         }
+    }
+    if (const auto complete = detail::pipeline_hooks().complete) {
+        complete(pipeline);
     }
     detail::settle_swaps(pipeline, config, settings, registry);
     drop_impossible_goals(pipeline, stages);

@@ -21,7 +21,8 @@ struct Pipeline {
 
     Node config; ///< With every default: saved as a file, it repeats the run.
     std::string directory;
-    std::vector<std::string> notes; ///< For the user, who should get each only once in a sweep.
+    std::vector<std::string> notes;       ///< For the user, who should get each only once in a sweep.
+    std::vector<std::string> named_files; ///< Inputs that settings name. Each stage knows its own.
 
     const ConfiguredStage* find(std::string_view stage) const;
 };

@@ -3,6 +3,7 @@
 #include "framework/config/tree.hpp"
 #include "framework/config/yaml.hpp"
 #include "framework/parallel/ranks.hpp"
+#include "framework/pipeline/hooks.hpp"
 #include "framework/pipeline/profile.hpp"
 #include "framework/pipeline/run_context.hpp"
 #include "framework/support/log.hpp"
@@ -65,6 +66,10 @@ void Sweep::prepare(std::size_t index, Fingerprinter& fingerprinter) {
     const LogRecorder quiet;
     const Pipeline pipeline = pipeline_with_files(experiment_, index, directory_);
     directory_ = pipeline.directory;
+    if (const auto check = detail::pipeline_hooks().check_run) {
+        check(pipeline);
+    }
+    named_files_.insert(pipeline.named_files.begin(), pipeline.named_files.end());
     const Plan plan = make_plan(pipeline, goals_of(pipeline));
     prints_.push_back(fingerprinter.take(pipeline, plan));
     for (const std::string& remark : pipeline.notes) {

@@ -3,6 +3,7 @@
 #include "framework/config/node.hpp"
 #include "framework/expression/formula.hpp"
 #include "framework/world/component.hpp"
+#include "stages/components/fields.hpp"
 
 #include <array>
 #include <optional>
@@ -80,6 +81,9 @@ struct Problem {
     };
     std::vector<PointSource> point_sources;
 
+    /// The fields in its formulas. A stage evaluates such formulas with fields::Formulas.
+    fields::Wanted wanted_fields;
+
     static Problem read(const Node& node, Node& resolved);
     /// The section as far as it bears on the aspect "without_source" or "selectors"; for any other name, all of it.
     static Node aspect(const Node& section, std::string_view name);
@@ -91,10 +95,11 @@ namespace equations {
 
 /// The problem for a stage that never looks at a source, and so need not run again when only that changes.
 struct ProblemWithoutSource {
-    using Reads = std::tuple<const Problem&>;
+    using Reads = std::tuple<const Problem&, const fields::Values*>;
     static constexpr std::string_view aspect = "without_source";
 
     const Problem& problem;
+    const fields::Values* field_values = nullptr;
 };
 
 } // namespace equations

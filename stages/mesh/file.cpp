@@ -2,6 +2,7 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/mesh.hpp"
 #include "stages/mesh/formats/formats.hpp"
+#include "stages/numerics/fields/scope.hpp"
 
 #include <filesystem>
 
@@ -37,6 +38,7 @@ struct MeshFile {
         }
         mesh = formats::read_mesh(file.path, {labels});
         mesh.weld = mesh.weld && weld;
+        fields::note_hidden_arrays(mesh);
     }
 };
 

@@ -84,14 +84,60 @@ void PointBatch::flush(FunctionRef<void()> consume) {
     size_ = runs_ = 0;
 }
 
-void PointBatch::evaluate(const FormulaBatch& formulas, std::size_t count) {
+void PointBatch::evaluate_at(FormulaBatch::Variables inputs, const FormulaBatch& formulas, std::size_t count) {
     POLYVEM_ASSERT(count <= most_formulas);
     std::array<double*, most_formulas> outputs{};
     for (std::size_t formula = 0; formula < count; ++formula) {
         outputs[formula] = column(3 + formula);
     }
-    const std::array<const double*, 3> inputs = {coordinate(0), coordinate(1), coordinate(2)};
     formulas.evaluate(inputs, std::span(outputs).first(count), stride_ * rule().size());
+}
+
+void PointBatch::evaluate(const FormulaBatch& formulas, std::size_t count) {
+    evaluate_at(std::array{coordinate(0), coordinate(1), coordinate(2)}, formulas, count);
+}
+
+void PointBatch::fill_fields(const fields::Formulas& formulas) {
+    const std::size_t points = stride_ * rule().size();
+    field_numbers_.resize(formulas.input_count() * points);
+    inputs_ = {coordinate(0), coordinate(1), coordinate(2)};
+    for (std::size_t input = 0; input < formulas.input_count(); ++input) {
+        inputs_.push_back(&field_numbers_[input * points]);
+    }
+    for_each_run([&](CellId cell, std::size_t first, std::size_t last) {
+        const fields::Local local = formulas.on(cell);
+        double* values = field_numbers_.data();
+        for (const fields::LinearFit& field : local.inputs()) {
+            for (std::size_t row = 0; row < points; row += stride_) {
+                for (std::size_t t = first; t < (last == size_ ? stride_ : last); ++t) {
+                    values[row + t] = field(point(row + t));
+                }
+            }
+            values += points;
+        }
+    });
+}
+
+void PointBatch::evaluate(const FormulaBatch& compiled, const fields::Formulas& formulas) {
+    const std::size_t count = formulas.formulas().size();
+    if (formulas.input_count() == 0) {
+        return evaluate(compiled, count);
+    }
+    fill_fields(formulas);
+    try {
+        evaluate_at(inputs_, compiled, count);
+    } catch (const InputError&) { // Once more, point by point, for a message that names the cell.
+        for_each_run([&](CellId cell, std::size_t first, std::size_t last) {
+            const fields::Local local = formulas.on(cell);
+            for (std::size_t index = 0; index < stride_ * rule().size(); ++index) {
+                for (std::size_t formula = 0; formula < count && first <= index % stride_ && index % stride_ < last;
+                     ++formula) {
+                    local(point(index), formula);
+                }
+            }
+        });
+        throw;
+    }
 }
 
 } // namespace polyvem

@@ -2,6 +2,7 @@
 
 #include "framework/expression/formula_batch.hpp"
 #include "stages/numerics/cell_quadrature.hpp"
+#include "stages/numerics/fields/formulas.hpp"
 
 namespace polyvem {
 
@@ -21,6 +22,8 @@ public:
 
     /// Fills `values(0)` to `values(count - 1)`.
     void evaluate(const FormulaBatch& formulas, std::size_t count);
+    /// The same with fields. `compiled` is made of `formulas.formulas()`.
+    void evaluate(const FormulaBatch& compiled, const fields::Formulas& formulas);
 
     /// Calls `visit(cell, first, last)` for each run of tetrahedra from one cell.
     template <class Visit>
@@ -41,6 +44,8 @@ public:
 private:
     void add_cell(CellId cell, FunctionRef<void()> consume);
     void flush(FunctionRef<void()> consume);
+    void evaluate_at(FormulaBatch::Variables inputs, const FormulaBatch& formulas, std::size_t count);
+    void fill_fields(const fields::Formulas& formulas);
     double* column(std::size_t index) { return numbers_.data() + index * capacity_ * rule().size(); }
 
     const CellQuadrature& quadrature_;
@@ -55,6 +60,8 @@ private:
     Lanes volume_{};
     std::vector<Vec3> cell_points_;
     Array<double> numbers_;
+    std::vector<double> field_numbers_;
+    std::vector<const double*> inputs_;
 };
 
 namespace detail {

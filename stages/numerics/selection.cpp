@@ -1,6 +1,7 @@
 #include "stages/numerics/selection.hpp"
 
 #include "framework/parallel/ranks.hpp"
+#include "stages/numerics/fields/formulas.hpp"
 
 #include <fmt/core.h>
 
@@ -61,7 +62,8 @@ template <class EntityId>
 Selection<EntityId> select_first_match(const std::vector<const Selector*>& selectors,
                                        const std::vector<Label<EntityId>>& labels,
                                        const VectorColumn<EntityId>& centroids, const Domain& domain,
-                                       std::span<const std::int64_t> elsewhere) {
+                                       std::span<const std::int64_t> elsewhere, const Topology* topology,
+                                       const fields::Values* field_values) {
     const auto rest = static_cast<Entry>(selectors.size() - 1);
     Selection<EntityId> selection{{centroids.size(), rest}, {selectors.size(), 0}};
 
@@ -69,8 +71,15 @@ Selection<EntityId> select_first_match(const std::vector<const Selector*>& selec
         const Selector& selector = *selectors[index];
         const auto carries = carriers_of(selector.labels, labels, centroids.size());
         const Formula where = where_of(selector, domain);
+        std::optional<fields::Formulas> with_fields;
+        if (topology != nullptr && !where.fields().empty()) {
+            with_fields.emplace(std::vector{where}, field_values, *topology);
+        }
+        const auto holds = [&](EntityId id) {
+            return (with_fields ? with_fields->on(id)(centroids[id]) : where(centroids[id])) != 0;
+        };
         selection.counts[index] = reduce_over_ranks(centroids.ids(), std::int64_t{0}, [&](EntityId id) {
-            const bool takes = selection.entry[id] == rest && carries[id] != 0 && where(centroids[id]) != 0;
+            const bool takes = selection.entry[id] == rest && carries[id] != 0 && holds(id);
             selection.entry[id] = takes ? index : selection.entry[id];
             return takes ? 1 : 0;
         });
@@ -88,25 +97,32 @@ Selection<EntityId> select_first_match(const std::vector<const Selector*>& selec
 }
 
 template Selection<CellId> select_first_match(const std::vector<const Selector*>&, const std::vector<Label<CellId>>&,
-                                              const VectorColumn<CellId>&, const Domain&,
-                                              std::span<const std::int64_t>);
+                                              const VectorColumn<CellId>&, const Domain&, std::span<const std::int64_t>,
+                                              const Topology*, const fields::Values*);
 template Selection<BoundaryFaceId> select_first_match(const std::vector<const Selector*>&,
                                                       const std::vector<Label<BoundaryFaceId>>&,
                                                       const VectorColumn<BoundaryFaceId>&, const Domain&,
-                                                      std::span<const std::int64_t>);
+                                                      std::span<const std::int64_t>, const Topology*,
+                                                      const fields::Values*);
 
 Column<FaceId, Entry> spaces::select_by_label(const std::vector<const Selector*>& selectors,
                                               const std::vector<Label<FaceId>>& labels,
-                                              const VectorColumn<FaceId>& centroids, const Domain& domain) {
+                                              const VectorColumn<FaceId>& centroids, const Domain& domain,
+                                              const Topology& topology, const fields::Values* field_values) {
     const auto rest = static_cast<Entry>(selectors.size() - 1);
     Column<FaceId, Entry> entry(centroids.size(), rest);
     for (Entry index = 0; index < rest; ++index) {
-        const Formula where = where_of(*selectors[index], domain);
+        const fields::Formulas where({where_of(*selectors[index], domain)}, field_values, topology);
+        const auto holds = [&](FaceId face) {
+            return std::ranges::any_of(std::array{topology.owner[face], topology.neighbour[face]}, [&](CellId cell) {
+                return cell != CellId::none() && where.on({face, cell})(centroids[face]) != 0;
+            });
+        };
         for (const Node& name : selectors[index]->labels) {
             for (const Label<FaceId>* label : labels_called(name, labels)) {
                 for_each_index(label->members.size(), [&](std::size_t i) {
                     const FaceId face = label->members[i];
-                    entry[face] = entry[face] == rest && where(centroids[face]) != 0 ? index : entry[face];
+                    entry[face] = entry[face] == rest && holds(face) ? index : entry[face];
                 });
             }
         }

@@ -4,6 +4,7 @@
 #include "stages/components/geometry.hpp"
 #include "stages/components/mesh.hpp"
 #include "stages/components/problem.hpp"
+#include "stages/components/topology.hpp"
 
 namespace polyvem {
 
@@ -14,19 +15,23 @@ struct Selection {
 };
 
 /// For cells or boundary faces. The last selector takes what is left; any other that takes nothing is an InputError.
-/// `elsewhere`, unless it is empty, has what each has taken of other entities, which counts too.
+/// `elsewhere`, unless it is empty, has what each has taken of other entities, which counts too. Without a topology,
+/// a condition that has a field is an InputError.
 template <class EntityId>
 Selection<EntityId> select_first_match(const std::vector<const Selector*>& selectors,
                                        const std::vector<Label<EntityId>>& labels,
                                        const VectorColumn<EntityId>& centroids, const Domain& domain,
-                                       std::span<const std::int64_t> elsewhere = {});
+                                       std::span<const std::int64_t> elsewhere = {}, const Topology* topology = nullptr,
+                                       const fields::Values* field_values = nullptr);
 
 namespace spaces {
 
-/// For each face, the first of the selectors with a label that matches it; otherwise the last selector.
+/// For each face, the first of the selectors with a label that matches it from either side; otherwise the last
+/// selector.
 Column<FaceId, Entry> select_by_label(const std::vector<const Selector*>& selectors,
                                       const std::vector<Label<FaceId>>& labels, const VectorColumn<FaceId>& centroids,
-                                      const Domain& domain);
+                                      const Domain& domain, const Topology& topology,
+                                      const fields::Values* field_values);
 
 } // namespace spaces
 

@@ -40,6 +40,8 @@ public:
     /// back, and the boundaries if there are polygons.
     void add_labels(const Labels& labels, std::string_view name);
 
+    bool has_array(std::string_view name) const { return writer_.has_array(name); }
+
     /// Tells our reader not to weld.
     void keep_cracks();
 

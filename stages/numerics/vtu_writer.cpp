@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <filesystem>
@@ -31,6 +32,12 @@ std::filesystem::path piece_of(const std::string& path, int rank) {
 }
 
 } // namespace
+
+bool VtuWriter::has_array(std::string_view name) const {
+    return std::ranges::any_of(arrays_, [&](const DataArray& array) {
+        return array.name == name && (array.section == Section::point_data || array.section == Section::cell_data);
+    });
+}
 
 void VtuWriter::add_field(std::string_view name, std::size_t width, const std::vector<std::int64_t>& values) {
     field_data_ += fmt::format(

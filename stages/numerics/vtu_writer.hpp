@@ -41,6 +41,8 @@ public:
         arrays_.push_back({section, std::string(name), type_name<T>(), components, rows, byte_of, fill_rows});
     }
 
+    bool has_array(std::string_view name) const;
+
     /// Small arrays that belong to the whole file.
     void add_field(std::string_view name, std::size_t width, const std::vector<std::int64_t>& values);
     void add_field(std::string_view name, const std::vector<std::string>& texts);

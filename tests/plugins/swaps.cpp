@@ -1,7 +1,9 @@
 // Swaps whose effect on the solution is known.
 #include "polyvem.hpp"
+#include "stages/numerics/fields/formulas.hpp"
 #include "stages/numerics/linear/conjugate_gradients.hpp"
 #include "stages/numerics/linear/matrix_free_operator.hpp"
+#include "stages/numerics/scatter.hpp"
 
 namespace {
 using namespace polyvem;
@@ -108,6 +110,32 @@ struct IdleSolver {
     }
 };
 
+/// Shares the source at each centroid evenly among the cell's vertices.
+template <class SourceAt>
+DofVector lumped(const Dofs& dofs, const CellGeometry& cells, const SourceAt& source_at) {
+    return sum_over_cells(dofs, [&](CellId cell, std::span<double> terms) {
+        std::fill(terms.begin(), terms.end(), cells.volume[cell] * source_at(cell) / static_cast<double>(terms.size()));
+    });
+}
+
+/// As it would be written for release 0.1.
+struct LumpedLoad {
+    void operator()(const Problem& problem, const Dofs& dofs, const CellGeometry& cells, Load& load) const {
+        load.values =
+            lumped(dofs, cells, [&](CellId cell) { return problem.materials[0].source(cells.centroid[cell]); });
+    }
+};
+
+struct LumpedLoadWithFields {
+    void operator()(const Problem& problem, const fields::Values* values, const Topology& topology, const Dofs& dofs,
+                    const CellGeometry& cells, Load& load) const {
+        const fields::Formulas source({problem.materials[0].source}, values, topology);
+        load.values = lumped(dofs, cells, [&](CellId cell) { return source.on(cell)(cells.centroid[cell]); });
+    }
+};
+
+POLYVEM_STAGE("load", "lumped", LumpedLoad, "");
+POLYVEM_STAGE("load", "lumped_fields", LumpedLoadWithFields, "");
 POLYVEM_STAGE("assembly", "doubled", DoubledAssembly, "");
 POLYVEM_STAGE("assembly", "bare", BareAssembly, "");
 POLYVEM_STAGE("cell_matrices", "altered", AlteredCells, "");

@@ -12,6 +12,12 @@ public:
     /// For the monomials up to `degree`.
     FormulaMoments(const CellQuadrature& quadrature, const CellBases& bases, const CellRule& rule,
                    const std::vector<Formula>& formulas, int degree);
+    /// It refers to the formulas.
+    FormulaMoments(const CellQuadrature& quadrature, const CellBases& bases, const CellRule& rule,
+                   const fields::Formulas& formulas, int degree)
+        : FormulaMoments(quadrature, bases, rule, formulas.formulas(), degree) {
+        with_fields_ = &formulas;
+    }
 
     /// Sees the formulas' values before they are used.
     using Inspect = FunctionRef<void(const PointBatch&)>;
@@ -31,6 +37,7 @@ private:
     FormulaBatch formulas_;
     std::size_t count_;
     MonomialSet monomials_;
+    const fields::Formulas* with_fields_ = nullptr;
 };
 
 } // namespace polyvem

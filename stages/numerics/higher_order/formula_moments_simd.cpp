@@ -64,7 +64,7 @@ void FormulaMoments::integrate(FunctionRef<bool(CellId)> takes, Receive receive,
         MatrixScratch of_cell;
         const MatrixRef moments = of_block.zeros(count_ * cells.size(), monomials_.size());
         batch.stream(cells, takes, [&] {
-            batch.evaluate(formulas_, count_);
+            with_fields_ != nullptr ? batch.evaluate(formulas_, *with_fields_) : batch.evaluate(formulas_, count_);
             inspect(batch);
             for (std::size_t formula = 0; formula < count_; ++formula) {
                 const MatrixRef rows = moments.slice(formula * cells.size(), cells.size());

@@ -62,18 +62,18 @@ Vec3 magnitudes_of(const Vec3& vector) {
 double FaceFormula::operator()(const Vec3& point) const {
     const std::array<double, 6> here = boundary_variables_at(point, normal_);
     if (!has_branches_) {
-        return formula_(here);
+        return local_(here);
     }
-    const double limit = formula_.limit(here, inside(point, look_ahead_));
+    const double limit = local_.limit(here, inside(point, look_ahead_));
     if (std::isfinite(limit)) {
-        if (overruled_ != nullptr && limit != formula_.limit(here, here)) {
+        if (overruled_ != nullptr && limit != local_.limit(here, here)) {
             *overruled_ = 1;
         }
         return limit;
     }
     // The branch is undefined on the face, as in if(x > 0, sin(x)/x, 1). The other one gives the value there, but not
     // the slope.
-    return is_derived_flux_ ? approached(point) : formula_(here);
+    return is_derived_flux_ ? approached(point) : local_(here);
 }
 
 std::array<double, 6> FaceFormula::inside(const Vec3& point, double share) const {
@@ -81,9 +81,9 @@ std::array<double, 6> FaceFormula::inside(const Vec3& point, double share) const
 }
 
 double FaceFormula::approached(const Vec3& point) const {
-    const double far = formula_(inside(point, 1e-2));
-    const double near = formula_(inside(point, 1e-4));
-    const double nearest = formula_(inside(point, 1e-6));
+    const double far = local_(inside(point, 1e-2));
+    const double near = local_(inside(point, 1e-4));
+    const double nearest = local_(inside(point, 1e-6));
     if (std::abs(nearest - near) > 0.5 * std::abs(near - far) + 1e-6 * std::abs(nearest)) {
         throw InputError(formula_.origin().where, fmt::format("{} has no finite limit at (x, y, z) = {}",
                                                               formula_.origin().key, to_string(point)));
@@ -92,8 +92,21 @@ double FaceFormula::approached(const Vec3& point) const {
 }
 
 ConditionFormulas::ConditionFormulas(const std::vector<BoundaryCondition>& conditions, const Topology& topology,
-                                     const Boundary& boundary)
+                                     const Boundary& boundary, const fields::Values* field_values)
     : conditions_(conditions), topology_(topology), boundary_(boundary), overruled_(boundary.ids().size(), 0) {
+    const auto add = [&](const Formula& formula) {
+        constexpr std::size_t point_and_normal = 6;
+        if (!formula.fields().empty()) {
+            with_fields_.try_emplace(&formula, std::vector{formula}, field_values, topology, point_and_normal);
+        }
+    };
+    for (const BoundaryCondition& condition : conditions) {
+        add(condition.alpha);
+        add(condition.side_alpha);
+        for (const std::vector<Formula>* values : {&condition.values, &condition.side_values}) {
+            std::for_each_n(values->begin(), is_derived(condition) || values->empty() ? values->size() : 1, add);
+        }
+    }
     for (int axis = 0; axis < 3; ++axis) {
         const auto coordinate = [&](BoundaryFaceId face) { return magnitudes_of(boundary.centroid[face])[axis]; };
         largest_coordinates_[axis] = reduce_over_ranks(boundary.ids(), 0.0, coordinate, larger);
@@ -102,7 +115,12 @@ ConditionFormulas::ConditionFormulas(const std::vector<BoundaryCondition>& condi
 
 FaceFormula ConditionFormulas::from_behind(const Formula& formula, BoundaryFaceId face) const {
     constexpr double relative_rounding = 16 * std::numeric_limits<double>::epsilon();
-    FaceFormula result(formula, boundary_.normal[face]);
+    const auto found = with_fields_.find(&formula);
+    FaceFormula result(formula,
+                       found != with_fields_.end()
+                           ? found->second.on(spaces::side_at(topology_, boundary_.inner_sides, face))
+                           : fields::Local(formula),
+                       boundary_.normal[face]);
     result.has_branches_ = formula.has_branches();
     result.rounding_ = relative_rounding * dot(magnitudes_of(result.normal_), largest_coordinates_);
     return result;
@@ -113,7 +131,8 @@ FaceFormula ConditionFormulas::value(BoundaryFaceId face) {
     const bool is_flux = condition.type != BoundaryType::dirichlet;
     const std::vector<Formula>& values = is_inside(face) ? condition.side_values : condition.values;
     POLYVEM_ASSERT(!values.empty());
-    FaceFormula result = from_behind(values[boundary_.material[face]], face);
+    const Entry material = is_derived(condition) ? boundary_.material[face] : 0;
+    FaceFormula result = from_behind(values[material], face);
     if (!is_derived(condition)) {
         result.has_branches_ = result.has_branches_ && is_flux;
         result.overruled_ = &overruled_[face];

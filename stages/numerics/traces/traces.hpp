@@ -3,6 +3,10 @@
 #include "stages/components/conditions.hpp"
 #include "stages/components/problem.hpp"
 #include "stages/components/topology.hpp"
+#include "stages/numerics/fields/formulas.hpp"
+
+#include <map>
+#include <vector>
 
 // A formula that jumps on the boundary means there what it does just inside. A point a small step into the cell decides
 // the branches, which are then evaluated on the boundary itself, so the step costs no accuracy.
@@ -17,13 +21,15 @@ public:
 
 private:
     friend class ConditionFormulas;
-    FaceFormula(const Formula& formula, const Vec3& normal) : formula_(formula), normal_(normal) {}
+    FaceFormula(const Formula& formula, fields::Local local, const Vec3& normal)
+        : formula_(formula), local_(std::move(local)), normal_(normal) {}
 
     std::array<double, 6> inside(const Vec3& point, double share) const;
     /// The value very near the point. An InputError if it does not settle on the way there.
     double approached(const Vec3& point) const;
 
     const Formula& formula_;
+    fields::Local local_; ///< The same with the values of its fields.
     Vec3 normal_;
     bool has_branches_ = false;
     bool is_derived_flux_ = false;
@@ -42,7 +48,7 @@ class ConditionFormulas {
 public:
     /// Collective.
     ConditionFormulas(const std::vector<BoundaryCondition>& conditions, const Topology& topology,
-                      const Boundary& boundary);
+                      const Boundary& boundary, const fields::Values* field_values);
 
     FaceFormula value(BoundaryFaceId face);
     FaceFormula alpha(BoundaryFaceId face);
@@ -57,6 +63,7 @@ private:
     const std::vector<BoundaryCondition>& conditions_;
     const Topology& topology_;
     const Boundary& boundary_;
+    std::map<const Formula*, fields::Formulas> with_fields_; ///< For those of the conditions that have any.
     Vec3 largest_coordinates_{};
     Column<BoundaryFaceId, std::uint8_t> overruled_;
 };

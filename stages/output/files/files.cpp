@@ -1,5 +1,6 @@
 #include "framework/pipeline/run_context.hpp"
 #include "framework/pipeline/stage.hpp"
+#include "stages/components/fields.hpp"
 #include "stages/components/probes.hpp"
 #include "stages/components/system.hpp"
 #include "stages/numerics/monomials.hpp"
@@ -41,6 +42,21 @@ void add_solution_arrays(VtuMesh& vtu, const SolvedMesh& mesh, const Solution& s
                                  });
         add_cell_vector(vtu, "centroid", [&](CellId cell) { return mesh.geometry.centroid[cell]; });
         add_cell_scalar(vtu, "diameter", mesh.geometry.diameter);
+    }
+}
+
+/// A field that has the name of one of our own arrays gets a prefix.
+void add_field_arrays(VtuMesh& vtu, const fields::Values& values) {
+    for (const fields::OnMesh& field : values.list) {
+        std::string name = field.name;
+        while (vtu.has_array(name)) {
+            name.insert(0, "field_");
+        }
+        const auto fill = [&field](auto id, double* row) {
+            std::copy_n(&field.values[id.index() * field.width], field.width, row);
+        };
+        field.on_vertices ? vtu.add_on_vertices<double>(name, field.width, fill)
+                          : vtu.add_on_cells<double>(name, field.width, fill);
     }
 }
 
@@ -97,7 +113,8 @@ struct OutputFiles {
     void operator()(const RunContext& context, const Topology& topology, const Labels& labels, const Domain& domain,
                     const CellGeometry& geometry, const CellTetrahedra& tetrahedra, const Solution& solution,
                     const CellSolution& polynomials, const CellFlux* flux, const Errors* errors,
-                    const equations::PointLoad* /*for the matrix*/, const World& world, Probes& results) const {
+                    const fields::Values* field_values, const equations::PointLoad* /*for the matrix*/,
+                    const World& world, Probes& results) const {
         const SolvedMesh mesh{topology, geometry, tetrahedra, polynomials};
         if (!probes.empty()) {
             results = evaluate_probes(mesh, domain, probes);
@@ -115,6 +132,9 @@ struct OutputFiles {
             file.add_labels(labels, "region");
             for (const ComponentExport& wanted : exports()) {
                 wanted.add_to(file, topology, world);
+            }
+            if (field_values != nullptr) {
+                add_field_arrays(file, *field_values);
             }
             file.write(context.common_file("solution", vtu_extension()));
         }

@@ -4,6 +4,8 @@
 #include "stages/components/geometry.hpp"
 #include "stages/components/projectors.hpp"
 #include "stages/components/topology.hpp"
+#include "stages/numerics/fields/formulas.hpp"
+#include "stages/numerics/fields/scope.hpp"
 #include "stages/spaces/stabilization/scale.hpp"
 
 #include <fmt/core.h>
@@ -19,30 +21,44 @@ struct FormulaStabilization : ScaledStabilization {
     Node weight = "h";
 
     static void describe(Options<FormulaStabilization>& options) {
-        options.add("weight", &FormulaStabilization::weight,
-                    "A formula in h, volume, diagonal, mean_diagonal and unknowns; it is multiplied by the diffusion");
+        options.add(
+            "weight", &FormulaStabilization::weight,
+            "A formula in h, volume, diagonal, mean_diagonal, unknowns and fields; it is multiplied by the diffusion");
         ScaledStabilization::describe(options);
     }
 
-    Formula parsed() const {
-        return Formula::parse(weight.text(), {"pipeline.stabilization.weight", weight.where},
-                              {.variables = {"h", "volume", "diagonal", "mean_diagonal", "unknowns"}});
+    static inline const std::vector<std::string> variables = {"h", "volume", "diagonal", "mean_diagonal", "unknowns"};
+
+    Formula parsed(fields::Scope& scope) const {
+        Node named = weight;
+        named.path = "pipeline.stabilization.weight";
+        return scope.parse(named, variables);
     }
 
-    void validate(const Node& /*section*/) const { parsed(); }
+    fields::Wanted wanted() const {
+        fields::Scope scope;
+        parsed(scope);
+        return scope.wanted();
+    }
+
+    void validate(const Node& /*section*/) const { wanted(); }
 
     void operator()(const Topology& topology, const CellGeometry& cells, const CellCoefficients& coefficients,
-                    const CellConsistency& consistency, CellStabilization& stabilization) const {
-        const Formula formula = parsed();
+                    const CellConsistency& consistency, const fields::Values* field_values,
+                    CellStabilization& stabilization) const {
+        fields::Scope scope;
+        const fields::Formulas formula({parsed(scope)}, field_values, topology, variables.size());
         stabilization.weight = Ragged<CellId, double>(consistency.diagonal.rows);
         for_each(cells.ids(), [&](CellId cell) {
             const std::span<const double> diagonal = consistency.diagonal[cell];
             const double diffusion = coefficients.diffusion[cell];
             const auto unknowns = static_cast<double>(diagonal.size());
             const double mean = std::accumulate(diagonal.begin(), diagonal.end(), 0.0) / unknowns;
+            const fields::Local local = formula.on(cell);
             for (std::size_t i = 0; i < diagonal.size(); ++i) {
-                const double value = formula(std::array{cells.diameter[cell], cells.volume[cell],
-                                                        diagonal[i] / diffusion, mean / diffusion, unknowns});
+                const double value =
+                    local.at(cells.centroid[cell], std::array{cells.diameter[cell], cells.volume[cell],
+                                                              diagonal[i] / diffusion, mean / diffusion, unknowns});
                 if (value < 0) {
                     weight.fail(fmt::format("a weight must not be negative, and '{}' is {:.6g} in cell {} at {}",
                                             weight.text(), value, topology.cell_number[cell],
@@ -53,6 +69,15 @@ struct FormulaStabilization : ScaledStabilization {
         });
     }
 };
+
+[[maybe_unused]] const bool stabilization_uses_fields = [] {
+    fields::users().push_back([](const Pipeline& pipeline) {
+        const ConfiguredStage* stage = pipeline.find("stabilization");
+        const bool is_this = stage != nullptr && stage->implementation->built_in && stage->use() == "formula";
+        return is_this ? static_cast<const FormulaStabilization*>(stage->instance.get())->wanted() : fields::Wanted();
+    });
+    return true;
+}();
 
 } // namespace
 

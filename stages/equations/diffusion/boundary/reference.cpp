@@ -48,8 +48,9 @@ struct FirstMatchingCondition {
 
         VectorColumn<BoundaryFaceId> centroids(topology.boundary_faces().size());
         for_each(centroids.ids(), [&](BoundaryFaceId id) { centroids.set(id, boundary.centroid[id]); });
-        Selection<BoundaryFaceId> outer = select_first_match(selectors_of(problem.conditions), labels.boundaries,
-                                                             centroids, domain, surfaces.faces_of_entry);
+        Selection<BoundaryFaceId> outer =
+            select_first_match(selectors_of(problem.conditions), labels.boundaries, centroids, domain,
+                               surfaces.faces_of_entry, &topology, given.field_values);
         boundary.condition = Column<BoundaryFaceId, Entry>(boundary.area.size());
         std::ranges::copy(surfaces.entry, std::ranges::copy(outer.entry, boundary.condition.begin()).out);
         boundary.faces_of_condition = std::move(outer.counts);

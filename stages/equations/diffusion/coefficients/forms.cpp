@@ -2,7 +2,6 @@
 
 #include "framework/support/log.hpp"
 #include "stages/equations/diffusion/coefficients/integration.hpp"
-#include "stages/numerics/diffusion.hpp"
 
 #include <fmt/core.h>
 
@@ -22,32 +21,39 @@ Ragged<CellId, double> zero_forms(IdRange<CellId> cells, std::size_t size, const
 
 } // namespace
 
-FormBuilder::FormBuilder(const Problem& problem, const Regions& regions, const CellGeometry& geometry,
-                         const CellBases& bases, CellForms& forms)
-    : problem_(problem), regions_(regions), geometry_(geometry), bases_(bases), forms_(forms) {
-    for (const Material& material : problem.materials) {
-        tensors_.push_back(constant_tensor(material.diffusion));
-        reactions_.push_back(material.reaction.constant_value());
-    }
-    forms.diffusion = zero_forms(geometry.ids(), 3 * block_size(),
-                                 [&](CellId cell) { return !is_a_number(tensors_[regions.material[cell]]); });
-    forms.reaction = zero_forms(geometry.ids(), monomial_count(bases.degree),
-                                [&](CellId cell) { return reactions_[regions.material[cell]] != 0.0; });
+FormBuilder::FormBuilder(const std::vector<MeshMaterial>& materials, const Regions& regions,
+                         const CellGeometry& geometry, const CellBases& bases, CellForms& forms)
+    : materials_(materials), regions_(regions), geometry_(geometry), bases_(bases), forms_(forms) {
+    forms.diffusion =
+        zero_forms(geometry.ids(), 3 * block_size(), [&](CellId cell) { return !is_a_number(tensor_in(cell)); });
+    forms.reaction =
+        zero_forms(geometry.ids(), monomial_count(bases.degree), [&](CellId cell) { return reaction_in(cell) != 0.0; });
     for_each(geometry.ids(), [&](CellId cell) {
-        const Entry material = regions.material[cell];
+        const SymmetricTensor tensor = tensor_in(cell).value_or(SymmetricTensor{});
+        const double rate = reaction_in(cell).value_or(0);
         for (std::size_t i = 0; 3 * i < diffusion(cell).rows; ++i) {
-            add_to_blocks(cell, i, i, geometry.volume[cell], tensors_[material].value_or(SymmetricTensor{}));
+            add_to_blocks(cell, i, i, geometry.volume[cell], tensor);
         }
         for (std::size_t i = 0; i < reaction(cell).rows; ++i) {
-            reaction(cell)(i, i) = geometry.volume[cell] * reactions_[material].value_or(0);
+            reaction(cell)(i, i) = geometry.volume[cell] * rate;
         }
     });
 }
 
+std::optional<SymmetricTensor> FormBuilder::tensor_in(CellId cell) const {
+    const MeshMaterial& material = materials_[regions_.material[cell]];
+    return material.diffusion_varies() ? std::nullopt : std::optional(material.tensor_in(cell));
+}
+
+std::optional<double> FormBuilder::reaction_in(CellId cell) const {
+    const MeshMaterial& material = materials_[regions_.material[cell]];
+    return material.reaction_varies() ? std::nullopt : std::optional(material.reaction().constant_in(cell));
+}
+
 int FormBuilder::quadrature_degree(int wanted) const {
     int needed = 1;
-    for (std::size_t material = 0; material < tensors_.size(); ++material) {
-        needed = diffusion_varies(material) || reaction_varies(material) ? 2 * bases_.degree - 2 : needed;
+    for (const MeshMaterial& material : materials_) {
+        needed = material.diffusion_varies() || material.reaction_varies() ? 2 * bases_.degree - 2 : needed;
     }
     if (wanted < needed) {
         note(fmt::format("pipeline.coefficients.quadrature_degree is raised from {} to {}: with less, the matrix of "
@@ -97,9 +103,9 @@ Moments FormBuilder::reaction_moments(CellId cell) const {
 }
 
 CellCoefficients FormBuilder::means() const {
-    CellCoefficients coefficients = zero_coefficients(problem_, geometry_.ids().size());
+    CellCoefficients coefficients = zero_coefficients(materials_, geometry_.ids().size());
     for_each(geometry_.ids(), [&](CellId cell) {
-        if (const std::optional<SymmetricTensor>& tensor = tensors_[regions_.material[cell]]) {
+        if (const std::optional<SymmetricTensor> tensor = tensor_in(cell)) {
             add_diffusion(coefficients, cell, *tensor);
         } else {
             const auto mean = [&](std::size_t a, std::size_t b) {

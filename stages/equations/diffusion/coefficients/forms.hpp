@@ -2,8 +2,8 @@
 
 #include "stages/components/conditions.hpp"
 #include "stages/components/orders.hpp"
-#include "stages/components/problem.hpp"
 #include "stages/components/projections.hpp"
+#include "stages/equations/diffusion/coefficients/material.hpp"
 #include "stages/numerics/cell_quadrature.hpp"
 #include "stages/numerics/higher_order/local_basis.hpp"
 #include "stages/numerics/higher_order/quadrature_by_order.hpp"
@@ -14,11 +14,8 @@ namespace polyvem {
 class FormBuilder {
 public:
     /// Allocates the forms, with constant coefficients filled in and zeros for the others.
-    FormBuilder(const Problem& problem, const Regions& regions, const CellGeometry& geometry, const CellBases& bases,
-                CellForms& forms);
-
-    bool diffusion_varies(std::size_t material) const { return !tensors_[material]; }
-    bool reaction_varies(std::size_t material) const { return !reactions_[material]; }
+    FormBuilder(const std::vector<MeshMaterial>& materials, const Regions& regions, const CellGeometry& geometry,
+                const CellBases& bases, CellForms& forms);
 
     /// The degree to use when `wanted` is asked for.
     int quadrature_degree(int wanted) const;
@@ -35,16 +32,16 @@ public:
     CellCoefficients means() const;
 
 private:
+    /// Nothing if it varies within the cell.
+    std::optional<SymmetricTensor> tensor_in(CellId cell) const;
+    std::optional<double> reaction_in(CellId cell) const;
     Moments reaction_moments(CellId cell) const;
 
-    const Problem& problem_;
+    const std::vector<MeshMaterial>& materials_;
     const Regions& regions_;
     const CellGeometry& geometry_;
     const CellBases& bases_;
     CellForms& forms_;
-    // For each material, if they are constant.
-    std::vector<std::optional<SymmetricTensor>> tensors_;
-    std::vector<std::optional<double>> reactions_;
 };
 
 } // namespace polyvem

@@ -1,7 +1,6 @@
 #include "framework/parallel/per_thread.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "stages/equations/diffusion/coefficients/forms.hpp"
-#include "stages/numerics/diffusion.hpp"
 #include "stages/numerics/higher_order/formula_moments.hpp"
 
 namespace polyvem {
@@ -31,17 +30,17 @@ private:
     MatrixScratch form_;
 };
 
-void check_diffusion(const Diffusion& diffusion, const PointBatch& batch) {
-    const std::size_t count = diffusion.entries.size();
-    std::array<double, 9> values{};
-    for (std::size_t index = 0; index < batch.stride() * batch.rule().size(); ++index) {
-        if (count > 1 || batch.values(0)[index] <= 0) {
-            for (std::size_t entry = 0; entry < count; ++entry) {
-                values[entry] = batch.values(entry)[index];
+void check_diffusion(const MeshMaterial& material, const PointBatch& batch) {
+    const bool is_tensor = material.diffusion().formulas().size() > 1;
+    batch.for_each_run([&](CellId cell, std::size_t first, std::size_t last) {
+        for (std::size_t row = 0; row < batch.stride() * batch.rule().size(); row += batch.stride()) {
+            for (std::size_t index = row + first; index < row + last; ++index) {
+                if (is_tensor || batch.values(0)[index] <= 0) {
+                    material.tensor_at(batch, cell, index);
+                }
             }
-            checked_tensor(diffusion, std::span(values).first(count), batch.point(index));
         }
-    }
+    });
 }
 
 /// Puts what one of `Diffusion::entries` gave into the blocks that it stands for.
@@ -62,8 +61,8 @@ struct TunedForms : QuadratureByOrder<0> {
     void operator()(const equations::ProblemWithoutSource& given, const Regions& regions,
                     const CellQuadrature& quadrature, const CellBases& bases, CellCoefficients& coefficients,
                     CellForms& forms) const {
-        const Problem& problem = given.problem;
-        const FormBuilder builder(problem, regions, quadrature.geometry, bases, forms);
+        const std::vector<MeshMaterial> materials = materials_on(quadrature.topology, given);
+        const FormBuilder builder(materials, regions, quadrature.geometry, bases, forms);
         const int k = bases.degree;
         const CellRule rule(builder.quadrature_degree(degree_at(k)));
         PerThread<FormFromMoments> on_gradients([&] { return FormFromMoments(k - 1); });
@@ -78,16 +77,16 @@ struct TunedForms : QuadratureByOrder<0> {
         const auto store_reaction = [&](CellId cell, MatrixRef moments) {
             copy_rows(on_values.local()({bases, cell}, moments[0]), builder.reaction(cell));
         };
-        for (std::size_t index = 0; index < problem.materials.size(); ++index) {
-            const Material& material = problem.materials[index];
+        for (std::size_t index = 0; index < materials.size(); ++index) {
+            const MeshMaterial& material = materials[index];
             const auto is_made_of = [&](CellId cell) { return regions.material[cell] == index; };
-            if (builder.diffusion_varies(index)) {
-                const auto check = [&](const PointBatch& batch) { check_diffusion(material.diffusion, batch); };
-                FormulaMoments(quadrature, bases, rule, material.diffusion.entries, 2 * k - 2)
+            if (material.diffusion_varies()) {
+                const auto check = [&](const PointBatch& batch) { check_diffusion(material, batch); };
+                FormulaMoments(quadrature, bases, rule, material.diffusion(), 2 * k - 2)
                     .integrate(is_made_of, store_diffusion, check);
             }
-            if (builder.reaction_varies(index)) {
-                FormulaMoments(quadrature, bases, rule, {material.reaction}, 2 * k)
+            if (material.reaction_varies()) {
+                FormulaMoments(quadrature, bases, rule, material.reaction(), 2 * k)
                     .integrate(is_made_of, store_reaction);
             }
         }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "stages/components/conditions.hpp"
-#include "stages/components/problem.hpp"
+#include "stages/equations/diffusion/coefficients/material.hpp"
 #include "stages/numerics/cell_quadrature.hpp"
 #include "stages/numerics/linear_form.hpp"
 #include "stages/numerics/quadrature_option.hpp"
@@ -13,12 +13,11 @@ namespace polyvem {
 using CoefficientOptions = QuadratureOption<3>;
 
 /// Zeros, in the columns that the problem needs.
-inline CellCoefficients zero_coefficients(const Problem& problem, std::size_t cells) {
-    const auto any_material = [&](const auto& holds) {
-        return std::any_of(problem.materials.begin(), problem.materials.end(), holds);
-    };
-    const bool has_tensor = any_material([](const Material& m) { return !m.diffusion.is_isotropic(); });
-    const bool has_reaction = any_material([](const Material& m) { return m.reaction.constant_value() != 0.0; });
+inline CellCoefficients zero_coefficients(const std::vector<MeshMaterial>& materials, std::size_t cells) {
+    const auto any_material = [&](const auto& holds) { return std::any_of(materials.begin(), materials.end(), holds); };
+    const bool has_tensor = any_material([](const MeshMaterial& m) { return m.diffusion().formulas().size() > 1; });
+    const bool has_reaction =
+        any_material([](const MeshMaterial& m) { return m.reaction().formulas()[0].constant_value() != 0.0; });
     return {{cells, 0.0}, {has_tensor ? cells : 0, SymmetricTensor{}}, {has_reaction ? cells : 0, Moments{}}};
 }
 

@@ -1,7 +1,6 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
 #include "stages/equations/diffusion/coefficients/integration.hpp"
-#include "stages/numerics/diffusion.hpp"
 
 namespace polyvem {
 namespace {
@@ -11,31 +10,32 @@ struct ReferenceCoefficients : CoefficientOptions {
 
     void operator()(const equations::ProblemWithoutSource& given, const Regions& regions,
                     const CellQuadrature& quadrature, CellCoefficients& coefficients) const {
-        const Problem& problem = given.problem;
+        const std::vector<MeshMaterial> materials = materials_on(quadrature.topology, given);
         const CellGeometry& geometry = quadrature.geometry;
         const CellRule rule(quadrature_degree);
-        coefficients = zero_coefficients(problem, geometry.ids().size());
+        coefficients = zero_coefficients(materials, geometry.ids().size());
 
         for_each(geometry.ids(), [&](CellId cell) {
-            const Material& material = problem.materials[regions.material[cell]];
-            if (const std::optional<SymmetricTensor> tensor = constant_tensor(material.diffusion)) {
-                add_diffusion(coefficients, cell, *tensor);
+            const MeshMaterial& material = materials[regions.material[cell]];
+            if (!material.diffusion_varies()) {
+                add_diffusion(coefficients, cell, material.tensor_in(cell));
             } else {
+                const fields::Local diffusion = material.diffusion().on(cell);
                 quadrature.for_each_point(cell, rule, [&](const Vec3& point, double weight) {
                     add_diffusion(coefficients, cell,
-                                  weight / geometry.volume[cell] * checked_tensor(material.diffusion, point));
+                                  weight / geometry.volume[cell] * material.tensor_at(diffusion, cell, point));
                 });
             }
 
             if (coefficients.reaction.empty()) {
                 return;
             }
-            if (const std::optional<double> reaction = material.reaction.constant_value()) {
-                coefficients.reaction[cell] = constant_reaction(*reaction, geometry, cell);
+            if (!material.reaction_varies()) {
+                coefficients.reaction[cell] = constant_reaction(material.reaction().constant_in(cell), geometry, cell);
             } else {
+                const fields::Local reaction = material.reaction().on(cell);
                 quadrature.for_each_point(cell, rule, [&](const Vec3& point, double weight) {
-                    add_point(coefficients.reaction[cell], point - geometry.centroid[cell],
-                              weight * material.reaction(point));
+                    add_point(coefficients.reaction[cell], point - geometry.centroid[cell], weight * reaction(point));
                 });
             }
         });

@@ -1,7 +1,6 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
 #include "stages/equations/diffusion/coefficients/integration.hpp"
-#include "stages/numerics/diffusion.hpp"
 #include "stages/numerics/point_batch.hpp"
 
 namespace polyvem {
@@ -10,31 +9,29 @@ namespace {
 /// Fills in the coefficients of the cells of one material.
 class MaterialIntegrator {
 public:
-    MaterialIntegrator(const Material& material, const CellGeometry& geometry, CellCoefficients& coefficients)
-        : diffusion_(material.diffusion),
+    MaterialIntegrator(const MeshMaterial& material, const CellGeometry& geometry, CellCoefficients& coefficients)
+        : material_(material),
           geometry_(geometry),
           coefficients_(coefficients),
-          tensor_(constant_tensor(material.diffusion)),
-          reaction_(material.reaction.constant_value()),
-          varying_diffusion_(material.diffusion.entries),
-          varying_reaction_({material.reaction}) {}
+          varying_diffusion_(material.diffusion().formulas()),
+          varying_reaction_(material.reaction().formulas()) {}
 
-    bool varies() const { return !tensor_ || !reaction_; }
+    bool varies() const { return material_.diffusion_varies() || material_.reaction_varies(); }
 
     void add_constants(CellId cell) const {
-        if (tensor_) {
-            add_diffusion(coefficients_, cell, *tensor_);
+        if (!material_.diffusion_varies()) {
+            add_diffusion(coefficients_, cell, material_.tensor_in(cell));
         }
-        if (reaction_ && !coefficients_.reaction.empty()) {
-            coefficients_.reaction[cell] = constant_reaction(*reaction_, geometry_, cell);
+        if (!material_.reaction_varies() && !coefficients_.reaction.empty()) {
+            coefficients_.reaction[cell] = constant_reaction(material_.reaction().constant_in(cell), geometry_, cell);
         }
     }
 
     void add_varying(PointBatch& batch) const {
-        if (!tensor_) {
+        if (material_.diffusion_varies()) {
             add_varying_diffusion(batch);
         }
-        if (!reaction_) {
+        if (material_.reaction_varies()) {
             add_varying_reaction(batch);
         }
     }
@@ -51,8 +48,8 @@ private:
     }
 
     void add_varying_diffusion(PointBatch& batch) const {
-        const std::size_t count = diffusion_.entries.size();
-        batch.evaluate(varying_diffusion_, count);
+        const std::size_t count = material_.diffusion().formulas().size();
+        batch.evaluate(varying_diffusion_, material_.diffusion());
         batch.for_each_run([&](CellId cell, std::size_t first, std::size_t last) {
             double isotropic = 0;
             SymmetricTensor integral{};
@@ -61,11 +58,7 @@ private:
                     isotropic += weight * batch.values(0)[index];
                     return;
                 }
-                std::array<double, 9> values{};
-                for (std::size_t entry = 0; entry < count; ++entry) {
-                    values[entry] = batch.values(entry)[index];
-                }
-                integral += weight * checked_tensor(diffusion_, std::span(values).first(count), batch.point(index));
+                integral += weight * material_.tensor_at(batch, cell, index);
             });
             integral += SymmetricTensor::isotropic(isotropic);
             add_diffusion(coefficients_, cell, 1 / geometry_.volume[cell] * integral);
@@ -73,7 +66,7 @@ private:
     }
 
     void add_varying_reaction(PointBatch& batch) const {
-        batch.evaluate(varying_reaction_, 1);
+        batch.evaluate(varying_reaction_, material_.reaction());
         batch.for_each_run([&](CellId cell, std::size_t first, std::size_t last) {
             const Vec3 centroid = geometry_.centroid[cell];
             Moments moments = coefficients_.reaction[cell];
@@ -84,11 +77,9 @@ private:
         });
     }
 
-    const Diffusion& diffusion_;
+    const MeshMaterial& material_;
     const CellGeometry& geometry_;
     CellCoefficients& coefficients_;
-    std::optional<SymmetricTensor> tensor_;
-    std::optional<double> reaction_;
     FormulaBatch varying_diffusion_;
     FormulaBatch varying_reaction_;
 };
@@ -98,14 +89,14 @@ struct TunedCoefficients : CoefficientOptions {
 
     void operator()(const equations::ProblemWithoutSource& given, const Regions& regions,
                     const CellQuadrature& quadrature, CellCoefficients& coefficients) const {
-        const Problem& problem = given.problem;
+        const std::vector<MeshMaterial> materials = materials_on(quadrature.topology, given);
         const IdRange<CellId> cells = quadrature.geometry.ids();
         const CellRule rule(quadrature_degree);
-        coefficients = zero_coefficients(problem, cells.size());
+        coefficients = zero_coefficients(materials, cells.size());
 
         std::vector<MaterialIntegrator> integrators;
-        integrators.reserve(problem.materials.size());
-        for (const Material& material : problem.materials) {
+        integrators.reserve(materials.size());
+        for (const MeshMaterial& material : materials) {
             integrators.emplace_back(material, quadrature.geometry, coefficients);
         }
         for_each(cells, [&](CellId cell) { integrators[regions.material[cell]].add_constants(cell); });

@@ -44,11 +44,12 @@ struct HigherOrderDirichlet : QuadratureByOrder<0> {
             return layout.dimension_of(dof) <= DofLayout::edge ? std::optional(unknowns.offset_of(dof, {}))
                                                                : std::nullopt;
         };
-        dirichlet = fix_at_points(problem.conditions, unknowns.topology, boundary, unknowns.dofs, point_of);
+        dirichlet =
+            fix_at_points(problem.conditions, given.field_values, unknowns.topology, boundary, unknowns.dofs, point_of);
 
         const int degree = degree_at(bases.degree);
         warn_of_low_degree("dirichlet", degree, 2 * bases.degree - 2, bases.degree);
-        traces::ConditionFormulas formulas(problem.conditions, unknowns.topology, boundary);
+        traces::ConditionFormulas formulas(problem.conditions, unknowns.topology, boundary, given.field_values);
         const auto make = [&] { return FaceInterpolator{{unknowns.topology, bases, degree}}; };
         for_each_with(boundary.ids(), make, [&](FaceInterpolator& interpolate, BoundaryFaceId id) {
             const auto [face, cell] = spaces::side_at(unknowns.topology, boundary.inner_sides, id);

@@ -1,5 +1,6 @@
 #include "stages/equations/diffusion/dirichlet/point_values.hpp"
 
+#include "stages/equations/diffusion/dirichlet/field_values.hpp"
 #include "stages/numerics/traces/traces.hpp"
 #include "stages/numerics/transposition.hpp"
 
@@ -25,8 +26,9 @@ Column<DofId, Entry> first_dirichlet_entries(const std::vector<BoundaryCondition
 
 } // namespace
 
-Dirichlet fix_at_points(const std::vector<BoundaryCondition>& conditions, const Topology& topology,
-                        const Boundary& boundary, const Dofs& dofs, FunctionRef<std::optional<Vec3>(DofId)> point_of) {
+Dirichlet fix_at_points(const std::vector<BoundaryCondition>& conditions, const fields::Values* field_values,
+                        const Topology& topology, const Boundary& boundary, const Dofs& dofs,
+                        FunctionRef<std::optional<Vec3>(DofId)> point_of) {
     const Column<DofId, Entry> first = first_dirichlet_entries(conditions, boundary, dofs);
     Dirichlet dirichlet{Column<DofId, std::uint8_t>(dofs.size()), DofVector(dofs.size())};
     for_each(dofs.ids(), [&](DofId dof) {
@@ -36,12 +38,16 @@ Dirichlet fix_at_points(const std::vector<BoundaryCondition>& conditions, const 
         if (const std::optional<Vec3> point = is_fixed ? point_of(dof) : std::nullopt) {
             const BoundaryCondition& condition = conditions[first[dof]];
             const Formula& value = condition.values.front();
+            if (!value.fields().empty()) {
+                return;
+            }
             dirichlet.values[dof] = value.has_branches() && traces::is_derived(condition)
                                         ? traces::exact_at(value, *point, topology, dofs.dof_to_cells[dof])
                                         : value(*point);
         }
     });
     dofs.sharing.take_from_owners(dirichlet.values); // Each rank sees the point from its own cells.
+    fix_from_fields(conditions, field_values, topology, boundary, dofs, first, point_of, dirichlet.values);
     return dirichlet;
 }
 

@@ -16,7 +16,7 @@ struct VertexDirichlet {
                     const Dofs& dofs, Dirichlet& dirichlet) const {
         const Problem& problem = given.problem;
         const auto point_of = [&](DofId dof) { return std::optional(topology.position[VertexId(dof.value)]); };
-        dirichlet = fix_at_points(problem.conditions, topology, boundary, dofs, point_of);
+        dirichlet = fix_at_points(problem.conditions, given.field_values, topology, boundary, dofs, point_of);
     }
 };
 

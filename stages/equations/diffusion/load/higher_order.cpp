@@ -5,6 +5,7 @@
 #include "stages/components/projections.hpp"
 #include "stages/components/system.hpp"
 #include "stages/equations/diffusion/load/narrow_sources.hpp"
+#include "stages/numerics/fields/formulas.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/cell_points.hpp"
 #include "stages/numerics/higher_order/formula_moments.hpp"
@@ -18,27 +19,31 @@ namespace {
 using SourceMoments = Ragged<CellId, double>;
 
 struct PointByPoint {
-    static void integrate(const Formula& source, FunctionRef<bool(CellId)> takes, const CellQuadrature& quadrature,
-                          const CellRule& rule, const CellBases& bases, SourceMoments& moments) {
+    static void integrate(const fields::Formulas& source, FunctionRef<bool(CellId)> takes,
+                          const CellQuadrature& quadrature, const CellRule& rule, const CellBases& bases,
+                          SourceMoments& moments) {
         const auto in_cell = [&](CellId cell) {
+            if (!takes(cell)) {
+                return;
+            }
+            const fields::Local local = source.on(cell);
             const auto add = [&](const Vec3& point, double weight, std::span<const double> q) {
-                const double f = source(point);
+                const double f = local(point);
                 for (std::size_t j = 0; j < q.size(); ++j) {
                     moments[cell][j] += weight * f * q[j];
                 }
             };
-            if (takes(cell)) {
-                for_each_point_with_basis(quadrature, rule, bases, cell, add);
-            }
+            for_each_point_with_basis(quadrature, rule, bases, cell, add);
         };
         for_each(moments.ids(), in_cell, small_block);
     }
 };
 
 struct InBatches {
-    static void integrate(const Formula& source, FunctionRef<bool(CellId)> takes, const CellQuadrature& quadrature,
-                          const CellRule& rule, const CellBases& bases, SourceMoments& moments) {
-        FormulaMoments(quadrature, bases, rule, {source}, bases.degree)
+    static void integrate(const fields::Formulas& source, FunctionRef<bool(CellId)> takes,
+                          const CellQuadrature& quadrature, const CellRule& rule, const CellBases& bases,
+                          SourceMoments& moments) {
+        FormulaMoments(quadrature, bases, rule, source, bases.degree)
             .integrate(takes, [&](CellId cell, MatrixRef of_monomials) {
                 std::copy(of_monomials[0].begin(), of_monomials[0].end(), moments[cell].begin());
                 solve_lower(LocalBasis(bases, cell).factor(), moments[cell]);
@@ -51,19 +56,21 @@ template <class Integrator>
 struct HigherOrderLoad : QuadratureByOrder<0> {
     static constexpr OnlyFor only_for = higher_orders;
 
-    void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature, const Dofs& dofs,
-                    const CellBases& bases, const CellProjections& projections, Load& load) const {
+    void operator()(const Problem& problem, const fields::Values* field_values, const Regions& regions,
+                    const CellQuadrature& quadrature, const Dofs& dofs, const CellBases& bases,
+                    const CellProjections& projections, Load& load) const {
         const CellRule rule(degree_at(bases.degree));
         warn_of_low_degree("load", degree_at(bases.degree), 2 * bases.degree - 1, bases.degree);
         const Rows rows(dofs.cells(), [&](CellId) { return monomial_count(bases.degree); });
         SourceMoments moments(rows, Array<double>(rows.total(), 0.0));
 
         for (std::size_t material = 0; material < problem.materials.size(); ++material) {
-            const Formula& source = problem.materials[material].source;
+            const fields::Formulas source({problem.materials[material].source}, field_values, quadrature.topology);
             const auto is_made_of = [&](CellId cell) { return regions.material[cell] == material; };
-            if (const std::optional<double> f = source.constant_value()) {
+            if (source.are_constant_in_cells()) {
                 for_each(dofs.cells(), [&](CellId cell) {
-                    moments[cell][0] += is_made_of(cell) ? *f * quadrature.geometry.volume[cell] : 0;
+                    moments[cell][0] +=
+                        is_made_of(cell) ? source.constant_in(cell) * quadrature.geometry.volume[cell] : 0;
                 });
             } else {
                 Integrator::integrate(source, is_made_of, quadrature, rule, bases, moments);

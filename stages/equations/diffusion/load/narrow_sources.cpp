@@ -226,8 +226,10 @@ NarrowPeaks find_narrow_peaks(const std::vector<SuspectCell>& suspects, const Ce
 }
 
 /// With an exact solution, the errors tell what the quadrature has missed of a source that comes from it.
+/// Fields have no bounds to go by.
 bool may_hide_a_peak(const Problem& problem, const Formula& source) {
-    return !source.constant_value() && !(problem.exact && source.origin().key.starts_with(problem.exact->origin().key));
+    return !source.constant_value() && source.fields().empty() &&
+           !(problem.exact && source.origin().key.starts_with(problem.exact->origin().key));
 }
 
 } // namespace

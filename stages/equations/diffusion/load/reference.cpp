@@ -6,6 +6,7 @@
 #include "stages/components/system.hpp"
 #include "stages/equations/diffusion/load/narrow_sources.hpp"
 #include "stages/numerics/cell_quadrature.hpp"
+#include "stages/numerics/fields/formulas.hpp"
 #include "stages/numerics/quadrature_option.hpp"
 #include "stages/numerics/scatter.hpp"
 
@@ -15,12 +16,18 @@ namespace {
 struct ReferenceLoad : QuadratureOption<3> {
     static constexpr OnlyFor only_for = first_order;
 
-    void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature, const Dofs& dofs,
-                    const CellProjector& projector, Load& load) const {
+    void operator()(const Problem& problem, const fields::Values* field_values, const Regions& regions,
+                    const CellQuadrature& quadrature, const Dofs& dofs, const CellProjector& projector,
+                    Load& load) const {
         const CellRule rule(quadrature_degree);
         Column<CellId, double> total(dofs.cells().size(), 0.0);
+        std::vector<fields::Formulas> sources;
+        sources.reserve(problem.materials.size());
+        for (const Material& material : problem.materials) {
+            sources.emplace_back(std::vector{material.source}, field_values, quadrature.topology);
+        }
         load.values = sum_over_cells(dofs, [&](CellId cell, std::span<double> integrals) {
-            const Formula& source = problem.materials[regions.material[cell]].source;
+            const fields::Local source = sources[regions.material[cell]].on(cell);
             const double share = 1.0 / static_cast<double>(integrals.size());
             std::fill(integrals.begin(), integrals.end(), 0.0);
             quadrature.for_each_point(cell, rule, [&](const Vec3& point, double weight) {

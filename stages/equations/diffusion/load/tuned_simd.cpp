@@ -5,6 +5,7 @@
 #include "stages/components/projectors.hpp"
 #include "stages/components/system.hpp"
 #include "stages/equations/diffusion/load/narrow_sources.hpp"
+#include "stages/numerics/fields/formulas.hpp"
 #include "stages/numerics/linear_form.hpp"
 #include "stages/numerics/point_batch.hpp"
 #include "stages/numerics/quadrature_option.hpp"
@@ -67,29 +68,30 @@ HWY_EXPORT(add_source_moments);
 struct TunedLoad : QuadratureOption<3> {
     static constexpr OnlyFor only_for = first_order;
 
-    void operator()(const Problem& problem, const Regions& regions, const CellQuadrature& quadrature, const Dofs& dofs,
-                    const CellProjector& projector, Load& load) const {
+    void operator()(const Problem& problem, const fields::Values* field_values, const Regions& regions,
+                    const CellQuadrature& quadrature, const Dofs& dofs, const CellProjector& projector,
+                    Load& load) const {
         const CellRule rule(quadrature_degree);
         const CellGeometry& geometry = quadrature.geometry;
         Column<CellId, Linear> moments(dofs.cells().size(), Linear{});
 
         for (std::size_t material = 0; material < problem.materials.size(); ++material) {
-            const Formula& source = problem.materials[material].source;
+            const fields::Formulas source({problem.materials[material].source}, field_values, quadrature.topology);
             const auto is_made_of = [&](CellId cell) { return regions.material[cell] == material; };
-            if (const std::optional<double> f = source.constant_value()) {
+            if (source.are_constant_in_cells()) {
                 for_each(dofs.cells(), [&](CellId cell) {
                     if (is_made_of(cell)) {
-                        moments[cell] = *f * geometry.volume[cell] *
+                        moments[cell] = source.constant_in(cell) * geometry.volume[cell] *
                                         Linear{1, geometry.centroid[cell] - projector.vertex_mean[cell]};
                     }
                 });
                 continue;
             }
-            const FormulaBatch formulas({source});
+            const FormulaBatch formulas(source.formulas());
             for_each_block(dofs.cells(), [&](IdRange<CellId> block) {
                 PointBatch batch(quadrature, rule);
                 batch.stream(block, is_made_of, [&] {
-                    batch.evaluate(formulas, 1);
+                    batch.evaluate(formulas, source);
                     HWY_DYNAMIC_DISPATCH(add_source_moments)(batch, projector.vertex_mean, moments);
                 });
             });

@@ -89,7 +89,7 @@ struct HigherOrderNeumann : QuadratureByOrder<0> {
 
         const int degree = degree_at(bases.degree);
         warn_of_low_degree("neumann", degree, 2 * bases.degree - 1, bases.degree);
-        traces::ConditionFormulas formulas(problem.conditions, topology, boundary);
+        traces::ConditionFormulas formulas(problem.conditions, topology, boundary, given.field_values);
         const auto make = [&] { return FaceIntegrator(topology, boundary, bases, degree); };
         for_each_with(boundary.ids(), make, [&](FaceIntegrator& integrator, BoundaryFaceId face) {
             const BoundaryCondition& condition = problem.conditions[boundary.condition[face]];

@@ -43,7 +43,7 @@ struct ReferenceNeumann : QuadratureOption<3> {
         load.face_total = Column<BoundaryFaceId, double>(boundary.ids().size(), 0.0);
         Ragged<BoundaryFaceId, double> terms(rows, Array<double>(rows.total(), 0.0));
 
-        traces::ConditionFormulas formulas(problem.conditions, topology, boundary);
+        traces::ConditionFormulas formulas(problem.conditions, topology, boundary, given.field_values);
         const auto integrate = [&](BoundaryFaceId face, FaceQuadrature& quadrature) {
             const std::size_t m = rows.size_of(face);
             const auto projected = [&](std::size_t i) {

@@ -3,8 +3,6 @@
 #include "framework/config/scalars.hpp"
 #include "stages/numerics/diffusion.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 namespace polyvem {
@@ -12,59 +10,32 @@ namespace {
 
 const std::vector<std::string> boundary_variables = {"x", "y", "z", "nx", "ny", "nz"};
 
-/// Letters beyond ASCII count, so that a constant may be called κ.
-bool is_name(std::string_view text) {
-    const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
-    const auto fits = [&](char c) {
-        return is_digit(c) || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c & 0x80) != 0;
-    };
-    return !text.empty() && !is_digit(text.front()) && std::all_of(text.begin(), text.end(), fits);
-}
-
 bool is_three(const Node& node) {
     return node.is_list() && node.children().size() == 3;
 }
 
 } // namespace
 
-FormulaReader::FormulaReader(const Node* constants) {
-    if (constants == nullptr || constants->is_null()) {
-        return;
-    }
-    if (!constants->is_map()) {
-        constants->fail("expected names and numbers, such as {k: 2.5}");
-    }
-    for (std::size_t i = 0; i < constants->keys().size(); ++i) {
-        add_constant(constants->keys()[i], constants->children()[i]);
-    }
+FormulaReader::FormulaReader(const Node& section) : scope_(section, boundary_variables) {}
+
+double FormulaReader::number(const Node& node) const {
+    return scope_.parse_without_fields(node, {},
+                                       "a single number cannot use arrays or fields")(std::span<const double>());
 }
 
-void FormulaReader::add_constant(const Node::Key& key, const Node& value) {
-    if (!is_name(key.name)) {
-        throw InputError(key.where, fmt::format("problem.constants: '{}' is not a name; use letters, digits and _, and "
-                                                "do not start with a digit",
-                                                key.name));
-    }
-    const std::string lower = to_lower(key.name);
-    if (lower == "pi" || std::count(boundary_variables.begin(), boundary_variables.end(), lower) > 0) {
-        throw InputError(key.where, fmt::format("problem.constants: the name '{}' is taken", key.name));
-    }
-    constants_.emplace_back(key.name, number(value));
+Formula FormulaReader::field(const Node& node) {
+    return scope_.parse(node, {"x", "y", "z"});
 }
 
-Formula FormulaReader::parse(const Node& node, std::vector<std::string> variables) const {
-    return Formula::parse(read_text(node), {node.path, node.where}, {std::move(variables), constants_});
+Formula FormulaReader::boundary_field(const Node& node) {
+    return scope_.parse(node, boundary_variables);
 }
 
-Formula FormulaReader::field(const Node& node) const {
-    return parse(node, {"x", "y", "z"});
+Formula FormulaReader::exact(const Node& node) const {
+    return scope_.parse_without_fields(node, {"x", "y", "z"}, "an exact solution cannot use arrays or fields");
 }
 
-Formula FormulaReader::boundary_field(const Node& node) const {
-    return parse(node, boundary_variables);
-}
-
-Diffusion FormulaReader::diffusion(const Node& node) const {
+Diffusion FormulaReader::diffusion(const Node& node) {
     Diffusion result{{}, {node.path, node.where}};
     const std::vector<Node>& rows = node.children();
     if (node.is_scalar()) {
@@ -84,7 +55,7 @@ Diffusion FormulaReader::diffusion(const Node& node) const {
     return result;
 }
 
-Selector FormulaReader::selector(const Node& entry) const {
+Selector FormulaReader::selector(const Node& entry) {
     Selector result{.entry = entry};
     std::vector<std::string> words;
     if (const Node* label = entry.find("label")) {

@@ -1,30 +1,30 @@
 #pragma once
 
 #include "stages/components/problem.hpp"
+#include "stages/numerics/fields/scope.hpp"
 
 namespace polyvem {
 
-/// Reads the parts of a problem that are made of formulas, with the user's constants.
+/// Reads the parts of a problem that are made of formulas, with the user's constants and fields.
 class FormulaReader {
 public:
-    /// `constants` may be null. Each may use those before it.
-    explicit FormulaReader(const Node* constants);
+    explicit FormulaReader(const Node& section);
 
     /// A formula of constants.
-    double number(const Node& node) const { return parse(node, {})(std::span<const double>()); }
+    double number(const Node& node) const;
     /// A function of x, y and z.
-    Formula field(const Node& node) const;
+    Formula field(const Node& node);
     /// A function of x, y, z, nx, ny and nz.
-    Formula boundary_field(const Node& node) const;
-    Diffusion diffusion(const Node& node) const;
+    Formula boundary_field(const Node& node);
+    Formula exact(const Node& node) const;
+    Diffusion diffusion(const Node& node);
     /// From the keys `label` and `where` of an entry.
-    Selector selector(const Node& entry) const;
+    Selector selector(const Node& entry);
+
+    const fields::Scope& scope() const { return scope_; }
 
 private:
-    Formula parse(const Node& node, std::vector<std::string> variables) const;
-    void add_constant(const Node::Key& key, const Node& value);
-
-    std::vector<std::pair<std::string, double>> constants_;
+    fields::Scope scope_;
 };
 
 } // namespace polyvem

@@ -6,6 +6,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace polyvem {
 namespace {
 
@@ -24,16 +26,16 @@ const std::vector<Node>& entries_of(const Node& problem, std::string_view key) {
 /// Turns the `problem` section into a Problem, deriving from `exact` what is not given.
 class ProblemReader {
 public:
-    explicit ProblemReader(const Node& section) : section_(section), formulas_(section.find("constants")) {
+    explicit ProblemReader(const Node& section) : section_(section), formulas_(section) {
         if (const Node* exact = section.find("exact"); exact != nullptr && !exact->is_null()) {
-            problem_.exact = formulas_.field(*exact);
+            problem_.exact = formulas_.exact(*exact);
             for (int axis = 0; axis < 3; ++axis) {
                 problem_.exact_gradient[axis] = derived(problem_.exact->derivative(axis), "the gradient");
             }
         }
     }
 
-    Problem read() && {
+    Problem read() {
         for (const Node& entry : entries_of(section_, "regions")) {
             check_keys(entry, {"label", "where", "diffusion", "reaction", "source"});
             problem_.materials.push_back(material(entry));
@@ -45,8 +47,11 @@ public:
         }
         problem_.conditions.push_back(remaining_condition());
         problem_.point_sources = read_point_sources(section_.find("point_sources"), formulas_);
+        problem_.wanted_fields = formulas_.scope().wanted();
         return std::move(problem_);
     }
+
+    Node resolved_fields() const { return formulas_.scope().resolved_fields(); }
 
 private:
     Formula derived(const Formula& formula, std::string_view what) const {
@@ -63,7 +68,7 @@ private:
         return flux;
     }
 
-    Material material(const Node& entry) const {
+    Material material(const Node& entry) {
         const auto inherited = [&](std::string_view key) {
             return entry.find(key) != nullptr ? entry.find(key) : section_.find(key);
         };
@@ -82,6 +87,10 @@ private:
                 image = image - exact_flux(result.diffusion, axis).derivative(axis);
             }
             result.source = derived(image, "the source");
+            if (std::ranges::any_of(result.diffusion.entries, [](const Formula& k) { return !k.fields().empty(); })) {
+                note("problem.exact: the source is derived within each cell; where the diffusion jumps between cells, "
+                     "the flux of the exact solution has to be continuous");
+            }
         }
         return result;
     }
@@ -112,7 +121,7 @@ private:
         }
     }
 
-    BoundaryCondition condition(const Node& entry) const {
+    BoundaryCondition condition(const Node& entry) {
         const Node* type = entry.find("type");
         if (type == nullptr) {
             entry.fail("the entry needs a 'type': " + join(boundary_type_names, ", "));
@@ -146,7 +155,7 @@ private:
         return result;
     }
 
-    BoundaryCondition remaining_condition() const {
+    BoundaryCondition remaining_condition() {
         BoundaryCondition result{formulas_.selector(Node())};
         if (problem_.exact) {
             result.values = derived_values(result.type, result.alpha);
@@ -162,6 +171,14 @@ private:
     Problem problem_;
 };
 
+[[maybe_unused]] const bool problem_uses_fields = [] {
+    fields::users().push_back([](const Pipeline& pipeline) {
+        const auto* problem = pipeline.given.find<Problem>();
+        return problem != nullptr ? problem->wanted_fields : fields::Wanted();
+    });
+    return true;
+}();
+
 } // namespace
 
 Formula Diffusion::at(int row, int column) const {
@@ -172,8 +189,10 @@ Formula Diffusion::at(int row, int column) const {
 }
 
 Problem Problem::read(const Node& node, Node& resolved) {
-    check_keys(node, {"exact", "diffusion", "reaction", "source", "point_sources", "boundary", "regions", "constants"});
-    Problem problem = ProblemReader(node).read();
+    check_keys(node, {"exact", "diffusion", "reaction", "source", "point_sources", "boundary", "regions", "constants",
+                      "fields"});
+    ProblemReader reader(node);
+    Problem problem = reader.read();
 
     resolved = Node::map();
     const auto resolve = [&](std::string_view key, const Node& fallback) {
@@ -184,6 +203,9 @@ Problem Problem::read(const Node& node, Node& resolved) {
         }
     };
     resolve("constants", {});
+    if (const Node declared = reader.resolved_fields(); !declared.is_null()) {
+        resolved.at("fields") = declared;
+    }
     resolve("exact", {});
     resolve("diffusion", 1);
     resolve("reaction", 0);

@@ -8,11 +8,11 @@ namespace polyvem {
 namespace {
 
 struct FirstMatchingRegion {
-    void operator()(const equations::ProblemWithoutSource& given, const Labels& labels, const CellGeometry& cells,
-                    const Domain& domain, Regions& regions) const {
+    void operator()(const equations::ProblemWithoutSource& given, const Topology& topology, const Labels& labels,
+                    const CellGeometry& cells, const Domain& domain, Regions& regions) const {
         const Problem& problem = given.problem;
-        auto [entry, counts] =
-            select_first_match(selectors_of(problem.materials), labels.regions, cells.centroid, domain);
+        auto [entry, counts] = select_first_match(selectors_of(problem.materials), labels.regions, cells.centroid,
+                                                  domain, {}, &topology, given.field_values);
         regions.material = std::move(entry);
         for (std::size_t index = 0; index < counts.size() && counts.size() > 1; ++index) {
             if (counts[index] > 0) {

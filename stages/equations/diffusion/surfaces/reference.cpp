@@ -9,12 +9,14 @@ namespace {
 
 struct LabelledSurfaces {
     void operator()(const equations::ProblemSelectors& given, const Topology& topology, const Labels& labels,
-                    const FaceGeometry& geometry, const Domain& domain, spaces::Surfaces& surfaces) const {
+                    const FaceGeometry& geometry, const Domain& domain, const fields::Values* field_values,
+                    spaces::Surfaces& surfaces) const {
         if (labels.interfaces.empty()) {
             return;
         }
         const std::vector<const Selector*> selectors = selectors_of(given.problem.conditions);
-        Column<FaceId, Entry> entry = spaces::select_by_label(selectors, labels.interfaces, geometry.centroid, domain);
+        Column<FaceId, Entry> entry =
+            spaces::select_by_label(selectors, labels.interfaces, geometry.centroid, domain, topology, field_values);
         topology.partition.faces.combine(entry, smaller); // Two ranks may round a centroid differently.
 
         std::vector<spaces::FaceSide> sides;

@@ -1,0 +1,237 @@
+#include "stages/domain/fields/follow.hpp"
+
+#include "framework/parallel/ranks.hpp"
+#include "framework/support/log.hpp"
+#include "stages/numerics/fields/linear_fit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+#include <limits>
+#include <numeric>
+#include <optional>
+
+namespace polyvem::fields {
+namespace {
+
+/// Finds the row of a user's number.
+class RowFinder {
+public:
+    /// No `numbers` stand for 0, 1, 2, ...
+    RowFinder(std::span<const std::int64_t> numbers, std::size_t count)
+        : first_(numbers.empty() ? 0 : numbers.front()), count_(count) {
+        const auto is_step = [](std::int64_t a, std::int64_t b) { return a >= b || a + 1 != b; };
+        if (std::ranges::adjacent_find(numbers, is_step) != numbers.end()) {
+            sorted_.reserve(count);
+            for (std::size_t row = 0; row < count; ++row) {
+                sorted_.emplace_back(numbers[row], row);
+            }
+            std::ranges::sort(sorted_);
+        }
+    }
+
+    std::optional<std::size_t> operator()(std::int64_t number) const {
+        if (sorted_.empty()) {
+            const std::size_t row = static_cast<std::size_t>(number) - static_cast<std::size_t>(first_);
+            return row < count_ ? std::optional(row) : std::nullopt;
+        }
+        const auto found = std::ranges::lower_bound(sorted_, Numbered(number, 0));
+        return found != sorted_.end() && found->first == number ? std::optional(found->second) : std::nullopt;
+    }
+
+    /// A number that stands for two rows with different values.
+    std::optional<std::int64_t> ambiguous_number(const Mesh::Data& data) const {
+        const auto found = std::ranges::adjacent_find(sorted_, [&](const Numbered& a, const Numbered& b) {
+            return a.first == b.first &&
+                   std::memcmp(&data.values[a.second * data.width], &data.values[b.second * data.width],
+                               data.width * sizeof(double)) != 0;
+        });
+        return found != sorted_.end() ? std::optional(found->first) : std::nullopt;
+    }
+
+private:
+    using Numbered = std::pair<std::int64_t, std::size_t>;
+
+    std::int64_t first_;
+    std::size_t count_;
+    std::vector<Numbered> sorted_; ///< Empty if the numbers count up from `first_`.
+};
+
+RowFinder row_finder(const Mesh& mesh, const Topology& topology, bool on_points) {
+    std::span<const std::int64_t> numbers;
+    if (mesh.part.count == 1) { // The parts of a generated mesh number their cells and points as the whole does.
+        numbers = on_points ? std::span(mesh.point_number.data(), mesh.point_number.size())
+                            : std::span(mesh.element_number.data(), mesh.element_number.size());
+    }
+    return {numbers, row_count(mesh, topology, on_points)};
+}
+
+/// Collective. The first rank answers the questions of each rank, with `width` numbers for each.
+template <class Question, class Answer>
+Array<double> ask_first_rank(std::span<const Question> questions, std::size_t width, const Answer& answer) {
+    std::vector<std::vector<Question>> asked(rank_count());
+    asked.front().assign(questions.begin(), questions.end());
+    asked = all_to_all(asked);
+    std::vector<std::vector<double>> answers(rank_count());
+    for (int rank = 0; rank < rank_count(); ++rank) {
+        answers[rank].resize(asked[rank].size() * width);
+    }
+    if (is_first_rank()) {
+        answer(asked, answers);
+    }
+    return Array<double>::copy_of(all_to_all(answers).front());
+}
+
+Array<double> follow_cells(const Mesh::Data& data, std::size_t width, const RowFinder& row_of, const Mesh& mesh,
+                           const Topology& topology) {
+    const std::span numbers(topology.cell_number.data(), topology.cell_number.size());
+    return ask_first_rank(numbers, width, [&](const auto& asked, auto& answers) {
+        for (std::size_t rank = 0; rank < asked.size(); ++rank) {
+            for_each_index(asked[rank].size(), [&](std::size_t i) {
+                const std::optional<std::size_t> row = row_of(asked[rank][i]);
+                if (!row) {
+                    throw InputError(fmt::format("cell {} is not a cell of {}, so that fields have no value in it",
+                                                 asked[rank][i], mesh.source));
+                }
+                std::copy_n(&data.values[*row * width], width, &answers[rank][i * width]);
+            });
+        }
+    });
+}
+
+struct VertexQuestion {
+    std::int64_t number;
+    std::int64_t cell; ///< The lowest number of a cell that has it.
+    Vec3 position;
+};
+
+/// For a vertex that a repair has added to an element: along the edge that it lies on, or else from all points.
+void interpolate_in(const Mesh& mesh, ElementId element, const Vec3& position, const Mesh::Data& data, double* values) {
+    std::vector<PointId> around;
+    std::vector<PointId> edge;
+    double least_gap = 1e-4; // In lengths of the edge.
+    for (const SideId side :
+         IdRange<SideId>(mesh.element_to_sides.first(element), mesh.element_to_sides.last(element))) {
+        const std::span<const PointId> points = mesh.side_to_points[side];
+        around.insert(around.end(), points.begin(), points.end());
+        for (std::size_t i = 0; i < points.size(); ++i) {
+            const PointId from = points[i];
+            const PointId to = points[(i + 1) % points.size()];
+            const Vec3 along = mesh.points[to] - mesh.points[from];
+            const Vec3 offset = position - mesh.points[from];
+            const double share = std::clamp(dot(offset, along) / squared_norm(along), 0.0, 1.0);
+            if (const double gap = norm(offset - share * along) / norm(along); gap < least_gap) {
+                least_gap = gap;
+                edge = share == 0 ? std::vector{from} : (share == 1 ? std::vector{to} : std::vector{from, to});
+            }
+        }
+    }
+    const std::vector<PointId>& used = edge.empty() ? around : edge;
+    std::vector<Vec3> places(used.size());
+    std::vector<double> known(used.size());
+    for (std::size_t component = 0; component < data.width; ++component) {
+        for (std::size_t i = 0; i < used.size(); ++i) {
+            places[i] = mesh.points[used[i]];
+            known[i] = data.values[used[i].index() * data.width + component];
+        }
+        values[component] = fit_linear(places, known, edge.empty() ? 3 : 1)(position);
+    }
+}
+
+/// Of points at one place that became one vertex, only one gives its value.
+void warn_of_welded_jumps(const Mesh::Data& data, const Mesh& mesh, const std::vector<bool>& is_vertex) {
+    const auto place_of = [&](std::size_t row) {
+        const Vec3 point = mesh.points[PointId(row)];
+        return std::array{point.x, point.y, point.z};
+    };
+    std::vector<std::size_t> rows(mesh.points.size());
+    std::iota(rows.begin(), rows.end(), 0);
+    std::ranges::stable_sort(rows, {}, place_of);
+    double largest = 0;
+    for (const double value : data.values) {
+        largest = std::isfinite(value) ? std::max(largest, std::abs(value)) : largest;
+    }
+    const auto jump = std::ranges::adjacent_find(rows, [&](std::size_t a, std::size_t b) {
+        const double* first = &data.values[a * data.width];
+        const auto is_near = [&](double one, double other) { return !(std::abs(one - other) > 1e-6 * largest); };
+        return place_of(a) == place_of(b) && !(is_vertex[a] && is_vertex[b]) &&
+               !std::equal(first, first + data.width, &data.values[b * data.width], is_near);
+    });
+    if (jump != rows.end()) {
+        warn(fmt::format("{} differs between points that were welded, as at {}; each vertex has only one of the values",
+                         data.name, to_string(mesh.points[PointId(*jump)])));
+    }
+}
+
+Array<double> follow_vertices(const Mesh::Data& data, std::size_t width, const RowFinder& row_of, const Mesh& mesh,
+                              const Topology& topology) {
+    Array<std::int64_t> lowest_cell(topology.vertices().size(), std::numeric_limits<std::int64_t>::max());
+    for (const CellId cell : topology.cells()) {
+        for (const VertexId vertex : topology.cell_to_vertices[cell]) {
+            lowest_cell[vertex.index()] = std::min(lowest_cell[vertex.index()], topology.cell_number[cell]);
+        }
+    }
+    topology.partition.vertices.combine(lowest_cell, smaller);
+    std::vector<VertexQuestion> questions(lowest_cell.size());
+    for_each(topology.vertices(), [&](VertexId vertex) {
+        questions[vertex.index()] = {topology.vertex_number[vertex], lowest_cell[vertex.index()],
+                                     topology.position[vertex]};
+    });
+
+    return ask_first_rank<VertexQuestion>(questions, width, [&](const auto& asked, auto& answers) {
+        if (topology.repairs.welded_vertices > 0) {
+            std::vector<bool> is_vertex(mesh.points.size() + 1);
+            for (const std::vector<VertexQuestion>& of_rank : asked) {
+                for (const VertexQuestion& vertex : of_rank) {
+                    is_vertex[row_of(vertex.number).value_or(mesh.points.size())] = true;
+                }
+            }
+            warn_of_welded_jumps(data, mesh, is_vertex);
+        }
+        const RowFinder element_of = row_finder(mesh, topology, false);
+        for (std::size_t rank = 0; rank < asked.size(); ++rank) {
+            for_each_index(asked[rank].size(), [&](std::size_t i) {
+                const VertexQuestion& vertex = asked[rank][i];
+                if (const std::optional<std::size_t> row = row_of(vertex.number)) {
+                    std::copy_n(&data.values[*row * width], width, &answers[rank][i * width]);
+                } else if (const auto element = element_of(vertex.cell); element && mesh.part.count == 1) {
+                    interpolate_in(mesh, ElementId(*element), vertex.position, data, &answers[rank][i * width]);
+                } else {
+                    throw InputError(fmt::format("vertex {} is not a point of {}, so that fields have no value at it",
+                                                 vertex.number, mesh.source));
+                }
+            });
+        }
+    });
+}
+
+} // namespace
+
+std::size_t row_count(const Mesh& mesh, const Topology& topology, bool on_points) {
+    if (mesh.part.count > 1) {
+        return on_points ? topology.vertices().size() + topology.partition.vertices.elsewhere()
+                         : topology.cells_of_all_ranks();
+    }
+    return on_points ? mesh.points.size() : mesh.element_to_sides.size();
+}
+
+Array<double> follow(const Mesh::Data& data, bool on_points, const Mesh& mesh, const Topology& topology) {
+    const std::size_t width = over_ranks(data.width, first_of_two);
+    const RowFinder row_of = row_finder(mesh, topology, on_points);
+    if (is_first_rank()) {
+        if (const std::size_t rows = row_count(mesh, topology, on_points); data.values.size() != rows * width) {
+            throw InputError(fmt::format("{} has {} numbers, and not {} for each of {}", data.name, data.values.size(),
+                                         width, counted(rows, on_points ? "point" : "cell")));
+        }
+        if (const std::optional<std::int64_t> number = row_of.ambiguous_number(data)) {
+            throw InputError(fmt::format("{} has two {} with the number {}, and {} differs between them", mesh.source,
+                                         on_points ? "points" : "cells", *number, data.name));
+        }
+    }
+    return (on_points ? follow_vertices : follow_cells)(data, width, row_of, mesh, topology);
+}
+
+} // namespace polyvem::fields

@@ -1,0 +1,104 @@
+#include "framework/parallel/ranks.hpp"
+#include "framework/pipeline/stage.hpp"
+#include "framework/support/activity.hpp"
+#include "stages/domain/fields/data_file.hpp"
+#include "stages/domain/fields/follow.hpp"
+#include "stages/domain/fields/sources.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+namespace polyvem::fields {
+namespace {
+
+/// Data in the order of the mesh as it was given. Only the first rank has them. Their name says where from.
+struct GivenData {
+    Mesh::Data data;
+    bool on_points = false;
+};
+
+GivenData copy_of_array(const MeshArray& array, const Mesh& mesh) {
+    const Mesh::Data& whole = *array.data;
+    GivenData given{{fmt::format("the array '{}' of {}", whole.name, mesh.source)}, array.on_points};
+    if (mesh.part.count > 1) {
+        throw InputError(given.data.name + " cannot be used, since each rank has made its own part of that mesh");
+    }
+    given.data.width = array.component ? 1 : whole.width;
+    given.data.values = Array<double>(whole.values.size() / whole.width * given.data.width);
+    for_each_index(given.data.values.size(), [&](std::size_t i) {
+        given.data.values[i] = whole.values[array.component ? i * whole.width + *array.component : i];
+    });
+    return given;
+}
+
+std::string bytes_of(const Declaration& declaration) {
+    require_file(declaration);
+    announce_reading(declaration.file);
+    std::string bytes(std::filesystem::file_size(declaration.file), '\0');
+    if (!std::ifstream(declaration.file, std::ios::binary).read(bytes.data(), std::ssize(bytes))) {
+        declaration.entry.find("file")->fail(
+            fmt::format("cannot read {}: {}", declaration.file, std::generic_category().message(errno)));
+    }
+    return bytes;
+}
+
+GivenData content_of_file(const Declaration& declaration, const Mesh& mesh, const Topology& topology) {
+    const Table table = read_data_file(bytes_of(declaration), declaration);
+    const std::size_t count = table.values.size();
+    const std::size_t rows = row_count(mesh, topology, declaration.per_point);
+    const bool has_rows = table.width > 0 && count == rows * table.width;
+    if (!has_rows && !(table.may_run_on && count == rows)) {
+        const auto entities = [](bool points) { return points ? "point" : "cell"; };
+        const std::size_t found = table.width > 0 ? count / table.width : count;
+        const std::size_t others = row_count(mesh, topology, !declaration.per_point);
+        declaration.entry.fail(fmt::format(
+            "{} has {}{}, and the mesh has {}{}", declaration.file,
+            table.width > 1 ? fmt::format("{} of {} numbers", counted(found, "row"), table.width)
+                            : counted(count, "number"),
+            table.first_line > 1 ? fmt::format(" from line {} on", table.first_line) : "",
+            counted(rows, entities(declaration.per_point)),
+            found == others
+                ? fmt::format("; for a value at each {0}, write 'per: {0}'", entities(!declaration.per_point))
+                : ""));
+    }
+    return {{declaration.file, count / rows, Array<double>::copy_of(table.values)}, declaration.per_point};
+}
+
+struct ReferenceFields {
+    void operator()(const Wanted& wanted, const Mesh& mesh, const Topology& topology, Values& values) const {
+        const auto add = [&](const std::string& name, const auto& fetch) {
+            const GivenData given = is_first_rank() ? fetch() : GivenData();
+            std::vector<std::vector<char>> sources(rank_count(), {given.data.name.begin(), given.data.name.end()});
+            sources = all_to_all(sources);
+            OnMesh field{name,
+                         {sources.front().begin(), sources.front().end()},
+                         on_any_rank(given.on_points),
+                         over_ranks(given.data.width, first_of_two)};
+            field.values = follow(given.data, field.on_vertices, mesh, topology);
+            values.list.push_back(std::move(field));
+        };
+        for (const Declaration& declaration : wanted.declarations) {
+            add(declaration.name, [&] {
+                return declaration.file.empty() ? copy_of_array(find_array(mesh, declaration), mesh)
+                                                : content_of_file(declaration, mesh, topology);
+            });
+        }
+        for (const Mention& mention : wanted.mentions) {
+            const Declaration* declared = declaration_for(mention.name, wanted.declarations);
+            // A declared k with one component has none that is called k_0.
+            if (declared == nullptr ||
+                (declared->name != mention.name && values.list[declared - wanted.declarations.data()].width == 1)) {
+                add(mention.name, [&] { return copy_of_array(find_array(mesh, mention), mesh); });
+            }
+        }
+    }
+};
+
+} // namespace
+
+POLYVEM_STAGE("fields", "reference", ReferenceFields, "Looks values up by the user's numbers of cells and vertices");
+
+} // namespace polyvem::fields

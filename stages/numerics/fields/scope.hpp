@@ -1,0 +1,58 @@
+#pragma once
+
+#include "framework/pipeline/pipeline.hpp"
+#include "stages/components/fields.hpp"
+#include "stages/components/mesh.hpp"
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace polyvem::fields {
+
+/// The names that the formulas of a problem may use besides their variables: its constants, and fields. It reads those
+/// formulas, and keeps a list of the fields that they want.
+class Scope {
+public:
+    Scope() = default;
+    /// From the keys `constants` and `fields` of a section. Neither may take the name of one of these variables.
+    Scope(const Node& section, std::vector<std::string> all_variables);
+
+    Formula parse(const Node& node, std::vector<std::string> variables);
+    /// For a formula that cannot use fields. `reason` says so.
+    Formula parse_without_fields(const Node& node, std::vector<std::string> variables, const std::string& reason) const;
+
+    const Wanted& wanted() const { return wanted_; }
+    /// The key `fields` for a resolved config; null if there are none.
+    Node resolved_fields() const;
+
+private:
+    void check_name(const Node::Key& key, const Node& section) const;
+    void declare(const Node::Key& key, const Node& entry);
+    void define(const Node::Key& key, const Node& value);
+    bool may_be_field(std::string_view name) const;
+    std::vector<std::string> names_besides(std::vector<std::string> variables) const;
+
+    std::vector<std::string> all_variables_;
+    std::vector<std::pair<std::string, double>> constants_;
+    std::map<std::string, Formula, std::less<>> constants_with_fields_;
+    std::vector<std::string> later_constants_; ///< While constants are read, those that are yet to come.
+    Wanted wanted_;
+};
+
+/// Whether formulas know this name without being told: x, y, z, pi, a function or a keyword, in any letter case.
+bool is_built_in_name(std::string_view name);
+/// Whether it is one word of a formula.
+bool is_name(std::string_view text);
+
+/// A note for each array whose name means a coordinate or pi in a formula, since no error would show that.
+void note_hidden_arrays(const Mesh& mesh);
+
+/// An InputError at the place of a name that turns out to be unknown. `arrays` are those of the mesh.
+[[noreturn]] void refuse_unknown(const Mention& mention, const std::vector<std::string>& arrays,
+                                 const std::string& remark);
+
+/// Each setting or stage that has formulas adds a function here as it loads, which says what it wants in a pipeline.
+std::vector<Wanted (*)(const Pipeline&)>& users();
+
+} // namespace polyvem::fields
