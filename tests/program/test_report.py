@@ -76,6 +76,15 @@ class Files(ProgramTest):
             nearest = numpy.argmax([pixel @ colour / numpy.linalg.norm(colour) for colour in scale])
             self.assertAlmostEqual((nearest + 0.5) / len(scale), (column - 2) / 200, delta=0.03)
 
+    def test_z_can_point_down(self):
+        for z_down, level_at_the_top in [("false", 7 / 8), ("true", 1 / 8)]:
+            view = f"pipeline.picture={{cut: false, azimuth: -90, elevation: 0, size: 204, z_down: {z_down}}}"
+            picture = self.solve("mesh: {generator: hex, cells: 64}\nproblem: {exact: z}", "--set", view)[0]["picture"]
+            pixel = read_png(self.output / picture["file"])[177, 77]
+            scale = [numpy.array(list(bytes.fromhex(colour))) for colour in picture["colours"].split()]
+            nearest = numpy.argmax([pixel @ colour / numpy.linalg.norm(colour) for colour in scale])
+            self.assertAlmostEqual((nearest + 0.5) / len(scale), level_at_the_top, delta=0.03)
+
     def test_the_cut_takes_the_nearest_corner_and_does_not_depend_on_threads(self):
         pictures = []
         for arguments in (["--threads", 1], ["--threads", 5], ["--set", "pipeline.picture.cut=false"]):

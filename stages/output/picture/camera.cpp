@@ -11,11 +11,12 @@ constexpr int margin_pixels = 2;
 
 } // namespace
 
-Camera::Camera(const Topology& topology, double azimuth, double elevation, int size) {
+Camera::Camera(const Topology& topology, double azimuth, double elevation, bool z_down, int size) {
     const double around = azimuth * std::numbers::pi / 180;
-    const double above = elevation * std::numbers::pi / 180;
+    const double up = z_down ? -1 : 1;
+    const double above = up * elevation * std::numbers::pi / 180;
     towards_viewer_ = {std::cos(around) * std::cos(above), std::sin(around) * std::cos(above), std::sin(above)};
-    right_ = {-std::sin(around), std::cos(around), 0};
+    right_ = up * Vec3{-std::sin(around), std::cos(around), 0};
     down_ = cross(right_, towards_viewer_);
 
     seen_ = reduce_over_ranks(topology.vertices(), BoundingBox(), [&](VertexId vertex) {

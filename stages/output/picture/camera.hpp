@@ -5,11 +5,11 @@
 
 namespace polyvem::picture {
 
-/// A parallel projection with the z axis up, fitted round a mesh.
+/// A parallel projection with the z axis up or down, fitted round a mesh.
 class Camera {
 public:
     /// Angles in degrees. The longer side of the picture has `size` pixels.
-    Camera(const Topology& topology, double azimuth, double elevation, int size);
+    Camera(const Topology& topology, double azimuth, double elevation, bool z_down, int size);
 
     int width() const { return width_; }
     int height() const { return height_; }

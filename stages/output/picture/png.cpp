@@ -133,6 +133,7 @@ struct PngPicture {
     double cut_depth = 0.65;
     double azimuth = -58;
     double elevation = 26;
+    bool z_down = false;
     int size = 800;
 
     static void describe(Options<PngPicture>& options) {
@@ -142,6 +143,7 @@ struct PngPicture {
         options.add("azimuth", &PngPicture::azimuth, "The viewer's direction in degrees, from x towards y")
             .between(-360, 360);
         options.add("elevation", &PngPicture::elevation, "The viewer's height in degrees").between(-90, 90);
+        options.add("z_down", &PngPicture::z_down, "Draw z downward, for a mesh in which it is the depth");
         options.add("size", &PngPicture::size, "Pixels along the longer side").between(64, 4096);
     }
 
@@ -159,7 +161,7 @@ struct PngPicture {
 
     void operator()(const Topology& topology, const CellGeometry& cells, const Domain& domain, const Solution& solution,
                     const RunContext& context, Picture& picture) const {
-        const Camera camera(topology, azimuth, elevation, size);
+        const Camera camera(topology, azimuth, elevation, z_down, size);
         picture.range = reduce_over_ranks(topology.vertices(), ValueRange(), [&](VertexId vertex) {
             const double value = solution.values[DofId(vertex.index())];
             return ValueRange{value, value};
