@@ -90,12 +90,13 @@ class AbaqusFiles(FormatTest):
         self.assert_refused("main.inp", CUBE + "*Include, input=none.inp", "main.inp:12", "none.inp")
 
     def test_local_systems(self):
-        turned = self.read(self.write("a.inp", "*System\n5, 0, 0, 5, 2, 0\n5, 0, 1\n" + CUBE.replace("1, 1\n", "2, 1\n")))
+        tall = CUBE.replace("1, 1\n", "2, 1\n")
+        turned = self.read(self.write("a.inp", "*System\n5, 0, 0, 5, 2, 0\n5, 0, 1\n" + tall))
         np.testing.assert_allclose(turned["bounds"], [5, 6, 0, 1, 0, 2], atol=1e-14)
-        wedge = "*Element, type=C3D4\n1, 1, 2, 3, 4\n"
+        tetrahedron = "*Element, type=C3D4\n1, 1, 2, 3, 4\n"
         for system, points in [("C", [(0, 0, 0), (2, 0, 0), (3, 90, 0), (0, 0, 4)]),
                                ("S", [(0, 0, 0), (2, 0, 0), (3, 90, 0), (4, 0, 90)])]:
-            text = nodes(points).replace("*Node", f"*Node, system={system}") + wedge
+            text = nodes(points).replace("*Node", f"*Node, system={system}") + tetrahedron
             self.assert_size(self.read(self.write("a.inp", text)), 1, 4)
 
     def test_shells_label_faces_and_other_elements_are_reported(self):
@@ -115,6 +116,11 @@ class AbaqusFiles(FormatTest):
     def test_a_sheet_of_nodes_inside(self):
         self.write("a.inp", fixture("house.inp") + "*Nset, nset=ceiling, generate\n50, 80, 10\n")
         self.assert_surface("a.inp", "ceiling", 1, (0.5, 0.5, 1))
+
+    def test_distributions_and_temperatures_are_arrays(self):
+        self.write("a.inp", fixture("house.inp") + "*Distribution, name=k, location=ELEMENT, table=t\n"
+                   ", 2.\nattic, 12.\n*Initial Conditions, type=TEMPERATURE\nall, 6.\n")
+        self.assert_integral("a.inp", "k + temperature", 2 + 2 + 7)
 
     def test_what_meshio_writes(self):
         meshio.write(self.folder / "a.inp", meshio.Mesh(np.array(CORNERS, float), [("hexahedron", [range(8)])]))

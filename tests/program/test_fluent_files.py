@@ -95,9 +95,10 @@ class FluentFiles(FormatTest):
         for piece in pieces:
             bricks.faces[piece][1] = 1
         parent = bricks.number(((2, 2), (0, 2), (0, 2)))
+        numbers = " ".join(f"{bricks.number(piece):x}" for piece in pieces)
         text = bricks.text(lambda face, cells: (6, 31) if 10 in cells else (4, 2) if all(cells) else (5, 3),
                            "(12 (2 1 9 1 4))\n(12 (3 a a 20 4))\n(58 (a a 3 2)(\n8 2 3 4 5 6 7 8 9\n))\n"
-                           f"(59 ({parent:x} {parent:x} 6 4)(\n4 {' '.join(f'{bricks.number(p):x}' for p in pieces)}\n))")
+                           f"(59 ({parent:x} {parent:x} 6 4)(\n4 {numbers}\n))")
         for content in [text, in_binary(text)]:
             mesh = self.read(self.write("a.cas", content))
             self.assert_size(mesh, 9, 16, 40)
@@ -114,7 +115,8 @@ class FluentFiles(FormatTest):
     def test_what_meshio_writes(self):
         points = np.array([*itertools.product([0, 1], repeat=3), (2, 0, 0)], float)
         for binary, integer in [(False, np.int64), (True, np.int32), (True, np.int64)]:
-            cells = [("hexahedron", [[0, 4, 6, 2, 1, 5, 7, 3]]), ("triangle", [[4, 6, 8]]), ("pyramid", [[4, 6, 7, 5, 8]])]
+            cells = [("hexahedron", [[0, 4, 6, 2, 1, 5, 7, 3]]), ("triangle", [[4, 6, 8]]),
+                     ("pyramid", [[4, 6, 7, 5, 8]])]
             mesh = meshio.Mesh(points, [(kind, np.array(rows, integer)) for kind, rows in cells])
             meshio.write(self.folder / "a.msh", mesh, "ansys", binary=binary)
             self.assert_size(self.read("a.msh"), 2, 4 / 3)

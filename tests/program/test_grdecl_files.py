@@ -93,12 +93,16 @@ class GrdeclFiles(FormatTest):
         self.assertEqual(mesh["regions"], {1: 2, 2: 2})
         self.assertEqual([mesh["boundaries"][side] for side in ["imin", "imax", "jmin", "jmax", "top", "bottom"]],
                          [2, 2, 4, 4, 2, 2])
-        self.assertIn("cell (1, 1, 2) is 30.5", self.polyvem("mesh", path, "--set", "mesh.labels=permx", status=2).stderr)
+        refusal = self.polyvem("mesh", path, "--set", "mesh.labels=permx", status=2).stderr
+        self.assertIn("cell (1, 1, 2) is 30.5", refusal)
 
     def test_labels_lie_where_they_should(self):
         path = FIXTURES / "steps.grdecl"
         self.assert_surface(path, "step", 2, (1, 0.5, 1))
         self.assert_surface(path, ["top", "imax", "jmin"], 8, (10 / 8, 2 / 8, 11 / 8))
+
+    def test_properties(self):
+        self.assert_integral(FIXTURES / "steps.grdecl", "PERMX * cell_i + PERMZ", 141.5 + 36.1)
 
     def test_either_hand_and_slanted_pillars(self):
         for x, y, z in itertools.product([1, -1], repeat=3):
@@ -134,6 +138,12 @@ class GrdeclFiles(FormatTest):
         for word in ["FEET", "'SWOF'", "SCHEDULE", "'CARFIN', 'MULTFLT'"]:
             self.assertIn(word, mesh["said"])
         self.assertEqual(self.read("A.DATA", "--set", "mesh.labels=facies")["regions"], {1: 6, 3: 6})
+
+    def test_operations_on_properties(self):
+        self.write("parts/rock.inc", ROCK)
+        self.write("A.DATA", BLOCKS)
+        for name, integral in [("PERMX", 18 + 4 * 6 + 6 * 0.5), ("PORO", 4.5 + 0.25), ("NTG", 18 - 3), ("FACIES", 42)]:
+            self.assert_integral("A.DATA", name, integral)
 
     def test_refusals(self):
         for change, *parts in [(("2*30.5", "30.5"), "a.grdecl:10", "PERMX has 3 values"),

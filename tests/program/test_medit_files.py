@@ -53,6 +53,15 @@ class MeditFiles(FormatTest):
     def test_polyhedra(self):
         self.assert_labelled_house(self.write("a.mesh", fixture("house.mesh").split("Edges")[0] + POLYHEDRA))
 
+    def test_solutions_are_arrays(self):
+        start = "MeshVersionFormatted 2\nDimension 3\n"
+        self.write("a.mesh", fixture("house.mesh"))
+        self.write("a.sol", start + "SolAtVertices 9\n2 1 3\n" + "6  11 12 22 13 23 33\n" * 9 +
+                   "SolAtPyramids 1\n1 1\n12\nSolAtHexahedra 1\n1 1\n5\nEnd\n")
+        self.assert_integral("a.mesh", "sol1 + cell_sol1 + 6*(sol2_1 - sol2_4)", 7 + 7 + 7 * 9)
+        self.write("a.sol", start + "SolAtVertices 1\n1 1\n0\n")
+        self.assertIn("a.sol: a solution has 1 row", self.assert_labelled_house("a.mesh"))
+
     def test_refusals(self):
         for change, *parts in [(("Dimension\n3", "Dimension\n2"), "a.mesh:3", "2 dimensions"),
                                (("5 6 7 8 9", "5 6 7 8 10"), "row 1 of Pyramids", "vertex 10"),

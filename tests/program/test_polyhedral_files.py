@@ -18,6 +18,10 @@ class NeperFiles(FormatTest):
             self.assertIn("euler-bunge:passive", mesh["said"])
             self.assertIn("'*crysym'", mesh["said"])
 
+    def test_arrays(self):
+        self.write("a.tess", fixture("house.tess", ("***end", "**scale *general 2 *cellid 1 1 6 2 1 12 ***end")))
+        self.assert_integral("a.tess", "orientation_2 + group + seed_2 + scale2", 40 + 8 / 6 + 0.875 + 1.125 / 6 + 8)
+
     def test_periodicity_is_reported(self):
         text = fixture("house.tess", ("***end", "**periodicity *general 1 0 0 1 0 0 *face 0 ***end"))
         self.assertIn("periodic", self.read(self.write("a.tess", text))["said"])
@@ -38,12 +42,15 @@ class GedimFolders(FormatTest):
         shutil.copytree(FIXTURES / "gedim", self.folder / "house")
 
     def test_the_house_with_any_separator(self):
-        for separator in ";, \t":
+        for separator in [*";, \t", " ; "]:
             for file in (FIXTURES / "gedim").iterdir():
                 self.write("house/" + file.name, file.read_text().replace(";", separator).replace("\n", "\r\n"))
             mesh = self.read("house" if separator == ";" else "house/Cell0Ds.csv")
             self.assert_house(mesh)
             self.assertEqual((mesh["regions"], mesh["boundaries"]), ({1: 1, 2: 1}, {7: 1}))
+
+    def test_properties_are_arrays(self):
+        self.assert_integral("house", "heat", 2.5 + 4 / 6)
 
     def test_inactive_cells(self):
         self.write("house/Cell3Ds.csv", fixture("gedim/Cell3Ds.csv", ("\n0;1;1;", "\n0;1;0;")))
@@ -53,6 +60,7 @@ class GedimFolders(FormatTest):
 
     def test_refusals(self):
         for name, change, *parts in [("Cell0Ds.csv", ("1.5", "1,5"), "Cell0Ds.csv:10", "decimal point"),
+                                     ("Cell0Ds.csv", ("1.5", "nan"), "Cell0Ds.csv:10", "finite"),
                                      ("Cell2Ds.csv", ("\n9;0;1;3;7", "\n9;0;1;3;70"), "Cell2Ds.csv:11", "no vertex 70"),
                                      ("Cell3Ds.csv", (";8;9\n", "\n"), "Cell3Ds.csv:3", "promises 5")]:
             self.assert_refused("house/" + name, fixture("gedim/" + name, change), *parts)

@@ -2,6 +2,8 @@
 
 #include "framework/support/text.hpp"
 
+#include <cmath>
+
 namespace polyvem::formats {
 namespace {
 
@@ -78,7 +80,11 @@ double TextPiece::real() const {
 }
 
 double TextPiece::coordinate(Tokenizer& digits) const {
-    return read_whole_piece(*this, digits, &Tokenizer::coordinate);
+    const double value = read_whole_piece(*this, digits, &Tokenizer::coordinate);
+    if (!std::isfinite(value)) {
+        fail("a coordinate is " + excerpt(text) + ", not a finite number");
+    }
+    return value;
 }
 
 void TextPiece::fail(const std::string& cause) const {

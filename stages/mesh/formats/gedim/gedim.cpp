@@ -23,7 +23,8 @@ class GedimTable {
 public:
     explicit GedimTable(const InputFile& file) : rest_{&file, file.bytes} {
         while (next_row()) {
-            const std::size_t end_of_id = line_.text.find_first_of(";,\t ");
+            std::size_t end_of_id = line_.text.find_first_of(";,\t");
+            end_of_id = end_of_id == std::string_view::npos ? line_.text.find(' ') : end_of_id;
             if (end_of_id != std::string_view::npos &&
                 equal_ignoring_case(line_.part(0, end_of_id).unquoted().text, "id")) {
                 separator_ = line_.text[end_of_id];

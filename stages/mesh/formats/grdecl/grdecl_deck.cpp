@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 
 namespace polyvem::formats::grdecl {
@@ -102,7 +103,7 @@ private:
             }
             unused_.push_back(name);
         } else if (name == "BOX") {
-            box_ = box_in(lexer_.record(6), 0, whole_grid());
+            box_ = box_in(lexer_.record(6), 0);
         } else if (name == "ENDBOX" || is_listed(name, sections)) {
             box_ = deck_.whole();
             in_runspec_ = name == "RUNSPEC";
@@ -122,9 +123,12 @@ private:
         } else if (name == "FAULTS") {
             read_faults();
         } else if (name == "COPY" || arithmetic.contains(name)) {
+            require_size();
             Box box = box_; // A record without one takes that of the record before.
             for (auto items = lexer_.record(8); !items.empty(); items = lexer_.record(8)) {
-                box = box_in(items, 2, box);
+                if (!std::all_of(&items[2], &items[7] + 1, std::mem_fn(&TextPiece::empty))) {
+                    box = box_in(items, 2);
+                }
                 operate(name, items[0], items[1], box);
             }
         } else if (name == "GRIDUNIT") {
@@ -144,13 +148,13 @@ private:
     /// Any keyword with a number for each cell of the box is a property.
     void read_other(const std::string& name) {
         if (is_property(name)) {
-            const std::size_t cells = whole_grid().size();
+            require_size();
             const std::vector<double> values = read_numbers();
             const std::size_t layer = box_.size() / (box_.last[2] - box_.first[2]);
             if (values.size() > box_.size() ||
                 values.size() < (is_listed(name, layered_arrays) ? layer : box_.size())) {
                 place_.fail(fmt::format("{} has {} values, and the {} has {} cells", name, values.size(),
-                                        box_.size() == cells ? "grid" : "BOX", box_.size()));
+                                        box_.size() == deck_.whole().size() ? "grid" : "BOX", box_.size()));
             }
             store(name, values);
             return;
@@ -176,11 +180,10 @@ private:
         lexer_.skip_data(is_sure_keyword);
     }
 
-    Box whole_grid() const {
+    void require_size() const {
         if (deck_.size[0] == 0) {
             place_.fail(fmt::format("SPECGRID or DIMENS has to come before {}", excerpt(place_.text)));
         }
-        return deck_.whole();
     }
 
     void include() {
@@ -234,9 +237,11 @@ private:
         return has_words ? std::vector<double>() : values;
     }
 
-    /// Six items from `first` on, which count from 1 and include the last cell.
-    Box box_in(const std::vector<TextPiece>& items, std::size_t first, Box box) const {
-        const Index size = whole_grid().last;
+    /// Six items from `first` on, which count from 1 and include the last cell. The defaults are the grid's ends.
+    Box box_in(const std::vector<TextPiece>& items, std::size_t first) const {
+        require_size();
+        Box box = deck_.whole();
+        const Index size = box.last;
         for (std::size_t axis = 0; axis < 3 && !items.empty(); ++axis) {
             const TextPiece& from = items[first + 2 * axis];
             const TextPiece& to = items[first + 2 * axis + 1];
@@ -304,7 +309,7 @@ private:
             if (letter == std::string_view::npos || !is_listed(face.substr(1), "  + - ")) {
                 items[0].fail("the face of a fault is X, Y, Z, I, J or K, perhaps with a minus, not " + excerpt(face));
             }
-            const Box box = box_in(items, 1, whole_grid());
+            const Box box = box_in(items, 1);
             files_.expand(8 * box.size(), items[0]);
             deck_.faults.push_back({std::string(items[0].text), box, 2 * (letter % 3) + (face.ends_with('-') ? 0 : 1)});
         }

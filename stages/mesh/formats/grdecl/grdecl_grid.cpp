@@ -41,10 +41,14 @@ public:
 private:
     [[noreturn]] void fail(const std::string& cause) const { throw InputError({source_}, cause); }
 
+    [[noreturn]] void fail_missing(const std::string& name) const {
+        fail(name + " is missing; a grid needs COORD and ZCORN, or else DX, DY, DZ and TOPS");
+    }
+
     std::vector<double> take_geometry(const std::string& name, std::size_t count) {
         auto entry = deck_.geometry.extract(name);
         if (!entry) {
-            fail(name + " is missing; a grid needs COORD and ZCORN, or else DX, DY, DZ and TOPS");
+            fail_missing(name);
         }
         const std::vector<double>& values = entry.mapped();
         if (values.size() != count) {
@@ -70,7 +74,7 @@ private:
         std::vector<double> sizes = take_property(name);
         if (sizes.empty()) {
             if (!deck_.geometry.contains(name + "V")) {
-                take_geometry(name, 0);
+                fail_missing(name);
             }
             const std::vector<double> along = take_geometry(name + "V", deck_.size[axis]);
             deck_.whole().for_each([&](const Index& cell) { sizes.push_back(along[cell[axis]]); });

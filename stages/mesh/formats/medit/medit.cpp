@@ -4,6 +4,7 @@
 
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
+#include "framework/support/text.hpp"
 #include "stages/mesh/formats/medit/medit_file.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
 
@@ -140,15 +141,19 @@ private:
     }
 
     void add_solutions(const std::vector<Solution>& solutions, const InputFile& file) {
+        for (const Solution& solution : solutions) {
+            const std::size_t count =
+                solution.shape == &shapes::point ? builder_.point_count() : cells_of_shape_[solution.shape].size();
+            if (solution.rows != count) {
+                throw InputError({file.name}, fmt::format("a solution has {}, one for each {}, but the mesh has {}",
+                                                          counted(static_cast<std::int64_t>(solution.rows), "row"),
+                                                          solution.shape->name, count));
+            }
+        }
         std::map<std::pair<std::size_t, std::size_t>, std::vector<double>> cell_fields; // By position and width.
         for (const Solution& solution : solutions) {
             const bool at_vertices = solution.shape == &shapes::point;
             const std::vector<ElementId>& cells = cells_of_shape_[solution.shape];
-            if (const std::size_t count = at_vertices ? builder_.point_count() : cells.size(); solution.rows != count) {
-                throw InputError({file.name},
-                                 fmt::format("a solution has {} rows, one for each {}, but the mesh has {}",
-                                             solution.rows, solution.shape->name, count));
-            }
             for (std::size_t field = 0; field < solution.fields.size(); ++field) {
                 const std::size_t width = solution.widths[field];
                 if (at_vertices) {

@@ -163,6 +163,9 @@ private:
                 faces_.add_point(PointId(tokens_.index("vertex", builder_.point_count(), 1)));
             }
             faces_.end_face();
+            if (faces_[faces_.size() - 1].size() < 3) {
+                tokens_.fail(fmt::format("face {} has fewer than 3 vertices", faces_.size()));
+            }
             skip_numbers(tokens_.count("edges") + plane_state_and_point);
         }
     }
