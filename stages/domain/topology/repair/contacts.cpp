@@ -76,6 +76,9 @@ private:
         if (gap_ <= tolerance_) {
             return gap_ >= 0;
         }
+        if (gap_ > 0.25 * std::min(a.thickness, b.thickness)) {
+            return false;
+        }
         const Pillars pillars = find_pillars(mesh_, *surface_.edges, first_.shape, second_.shape, normal_, tolerance_);
         return pillars == Pillars::certain || (pillars == Pillars::possible && gap_ <= near_miss * size);
     }

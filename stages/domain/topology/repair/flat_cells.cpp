@@ -3,21 +3,30 @@
 #include "framework/parallel/grouping.hpp"
 #include "stages/domain/topology/connect/facets.hpp"
 #include "stages/domain/topology/repair/pieces.hpp"
+#include "stages/domain/topology/repair/weld.hpp"
 #include "stages/numerics/bounding_box.hpp"
 #include "stages/numerics/polygon.hpp"
 
 namespace polyvem::topology_stage {
 namespace {
 
-bool has_edge_below(const Mesh& mesh, ElementId element, double limit) {
-    bool found = false;
-    for (const SideId side : sides_of(mesh, element)) {
-        for_each_edge(mesh.side_to_points[side], [&](PointId from, PointId to) {
-            const double length = norm(mesh.points[to] - mesh.points[from]);
-            found |= length > 0 && length < limit;
-        });
+BoundingBox box_of(const Mesh& mesh, ElementId element) {
+    BoundingBox box;
+    for (const PointId point : corners_of(mesh, element)) {
+        box.include(mesh.points[point]);
     }
-    return found;
+    return box;
+}
+
+/// The largest size of each coordinate.
+Vec3 reach_of(const BoundingBox& box) {
+    return {std::max(-box.lower.x, box.upper.x), std::max(-box.lower.y, box.upper.y),
+            std::max(-box.lower.z, box.upper.z)};
+}
+
+/// How far from each other rounding may have left points of the box that were meant to be one.
+double scatter_in(const BoundingBox& box, double precision) {
+    return 1e-10 * norm(box.size()) + 16 * rounding_at(reach_of(box), precision);
 }
 
 } // namespace
@@ -28,7 +37,7 @@ bool lies_on_itself(const Mesh& mesh, ElementId element, double precision) {
     corners.resize(positions_of(mesh, corners_of(mesh, element), corners).size());
     const BoundingBox box = BoundingBox::of(corners);
     const double size = norm(box.size());
-    const double tolerance = 1e-10 * size + 8 * (rounding_at(box.lower, precision) + rounding_at(box.upper, precision));
+    const double tolerance = scatter_in(box, precision);
 
     Vec3 largest{};
     std::vector<Vec3> middles; // Of the sides that have an area.
@@ -60,13 +69,36 @@ bool is_flat(const Mesh& mesh, ElementId element, double volume, const Vec3& sha
         }
         return true;
     }
-    // Single precision gives a flat cell some volume, of either sign. A short edge shows that a cell is meant to be
-    // thin.
+    // Single precision gives a flat cell some volume, of either sign. Far from the origin it could explain a real layer
+    // too, so the cell must also be thinner than what is welded.
     const double precision = mesh.coordinate_precision;
-    const Vec3 reach = Vec3{std::abs(at.x), std::abs(at.y), std::abs(at.z)} + std::sqrt(area) * Vec3{0.5, 0.5, 0.5};
-    return mesh.weld && std::abs(volume) <= precision * dot(shadows, reach) &&
-           !has_edge_below(mesh, element, 64 * rounding_at(reach, precision)) &&
-           lies_on_itself(mesh, element, precision);
+    if (!mesh.weld || precision == 0) {
+        return false;
+    }
+    const BoundingBox box = box_of(mesh, element);
+    return std::abs(volume) <= 2 * precision * dot(shadows, reach_of(box)) &&
+           std::abs(volume) <= 2e-6 * norm(box.size()) * area && lies_on_itself(mesh, element, precision);
+}
+
+std::size_t close_edges_across(Mesh& mesh, std::span<const ElementId> flat) {
+    spaces::DisjointSets copies(mesh.points.size());
+    for_each_index(flat.size(), [&](std::size_t i) {
+        const BoundingBox box = box_of(mesh, flat[i]);
+        const double longest = std::min(scatter_in(box, mesh.coordinate_precision), 1e-4 * norm(box.size()));
+        for (const SideId side : sides_of(mesh, flat[i])) {
+            for_each_edge(mesh.side_to_points[side], [&](PointId from, PointId to) {
+                if (norm(mesh.points[to] - mesh.points[from]) <= longest) {
+                    copies.join(from.value, to.value);
+                }
+            });
+        }
+    });
+    const std::size_t merged = reduce(mesh.points.ids(), std::size_t{0},
+                                      [&](PointId point) { return copies.root(point.value) == point.value ? 0U : 1U; });
+    if (merged > 0) {
+        merge_points(mesh, copies);
+    }
+    return merged;
 }
 
 void drop_flat_elements(Mesh& mesh, std::span<const ElementId> flat) {

@@ -12,6 +12,10 @@ bool lies_on_itself(const Mesh& mesh, ElementId element, double precision);
 /// axis. Refuses an element whose volume vanishes only because parts of it are inside out.
 bool is_flat(const Mesh& mesh, ElementId element, double volume, const Vec3& shadows);
 
+/// Makes one point of the ends of those edges of flat elements that only rounding has given a length. Returns the
+/// number of points that are gone; unless it is 0, sides may name a point twice.
+std::size_t close_edges_across(Mesh& mesh, std::span<const ElementId> flat);
+
 /// Removes these elements, which are rising. The others keep their numbers and labels. Refuses to remove all.
 void drop_flat_elements(Mesh& mesh, std::span<const ElementId> flat);
 

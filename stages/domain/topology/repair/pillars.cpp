@@ -1,5 +1,7 @@
 #include "stages/domain/topology/repair/pillars.hpp"
 
+#include <optional>
+
 namespace polyvem::topology_stage {
 namespace {
 
@@ -14,10 +16,9 @@ public:
         }
     }
 
-    Pillars judge(const Mesh& mesh, const HalfEdges& edges, const Vec3& normal, double tolerance) const {
-        if (count_ == 1) {
-            return Pillars::possible;
-        }
+    /// The direction of the pillar, of unit length; nothing if the points are on none.
+    std::optional<Vec3> find_line(const Mesh& mesh, const HalfEdges& edges, const Vec3& normal,
+                                  double tolerance) const {
         Vec3 start{};
         Vec3 way{};
         for (const PointId from : points()) {
@@ -33,18 +34,18 @@ public:
             return norm(cross(mesh.points[point] - start, way)) <= tolerance * length;
         };
         if (std::abs(dot(way, normal)) >= 0.5 * length || !std::all_of(points().begin(), points().end(), is_on_line)) {
-            return Pillars::none;
-        }
-        if (count_ > 2) {
-            return Pillars::certain;
+            return std::nullopt;
         }
         // Any two points lie on a line. It is a pillar only if an edge runs along it.
         const auto starts_edge = [&](PointId point) {
             const auto onward = edges.from(point);
             return std::any_of(onward.begin(), onward.end(), [&](const auto& edge) { return is_on_line(edge.to); });
         };
-        return starts_edge(points_[0]) || starts_edge(points_[1]) ? Pillars::possible : Pillars::none;
+        const bool is_pillar = shows_line() || starts_edge(points_[0]) || starts_edge(points_[1]);
+        return is_pillar ? std::optional(way / length) : std::nullopt;
     }
+
+    bool shows_line() const { return count_ > 2; }
 
 private:
     Loop points() const { return {points_.data(), count_}; }
@@ -67,6 +68,7 @@ void for_each_division(Loop corners, const Visit& visit) {
 
 Pillars find_pillars(const Mesh& mesh, const HalfEdges& edges, const PatchShape& a, const PatchShape& b,
                      const Vec3& normal, double tolerance) {
+    constexpr double least_cosine = 0.85; // Between the pillars: about 30 degrees.
     const Loop of_a = a.corner_points();
     const Loop of_b = b.corner_points();
     Pillars best = Pillars::none;
@@ -78,15 +80,20 @@ Pillars find_pillars(const Mesh& mesh, const HalfEdges& edges, const PatchShape&
             PillarPoints one;
             one.add(of_a, first_a, count_a);
             one.add(of_b, first_b, count_b);
-            const Pillars first = one.judge(mesh, edges, normal, tolerance);
-            if (first == Pillars::none) {
+            const std::optional<Vec3> first = one.find_line(mesh, edges, normal, tolerance);
+            if (!first) {
                 return;
             }
             PillarPoints two;
             two.add(of_a, first_a + count_a, of_a.size() - count_a);
             two.add(of_b, first_b + count_b, of_b.size() - count_b);
-            const Pillars second = two.judge(mesh, edges, normal, tolerance);
-            best = second == Pillars::none ? best : std::max({best, first, second});
+            const std::optional<Vec3> second = two.find_line(mesh, edges, normal, tolerance);
+            if (second && std::abs(dot(*first, *second)) > least_cosine) {
+                const bool are_triangles = of_a.size() + of_b.size() == 6;
+                const bool is_shown =
+                    are_triangles ? one.shows_line() && two.shows_line() : one.shows_line() || two.shows_line();
+                best = is_shown ? Pillars::certain : Pillars::possible;
+            }
         });
     });
     return best;

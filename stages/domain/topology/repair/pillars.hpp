@@ -10,11 +10,11 @@ namespace polyvem::topology_stage {
 
 enum class Pillars {
     none,
-    possible, ///< Each line has just two of the corners, as where two triangles are hinged on an edge.
+    possible, ///< A line has just two of the corners, as where two triangles are hinged on an edge.
     certain
 };
 
-/// Whether the corners of both faces lie on the same two lines, which run along the faces.
+/// Whether the corners of both faces lie on the same two lines, which run along the faces and side by side.
 Pillars find_pillars(const Mesh& mesh, const HalfEdges& edges, const PatchShape& a, const PatchShape& b,
                      const Vec3& normal, double tolerance);
 

@@ -46,7 +46,9 @@ public:
         const PointId first_crossing(mesh_.points.size());
         close_faces();
         shape_thin_cells(first_crossing);
-        drop_unused_points(mesh_);
+        if (repairs_.unused_vertices + repairs_.welded_vertices + repairs_.collapsed_cells + repairs_.flat_cells > 0) {
+            drop_unused_points(mesh_);
+        }
         mesh_.conforming = true;
         return {std::move(mesh_), std::move(twins_)};
     }
@@ -70,8 +72,7 @@ private:
     /// follows is slow in a poor order.
     void tidy() {
         sizes_.reset();
-        count_collapsed(drop_repeated_points(mesh_));
-        drop_flat(elements_without_sides());
+        drop_repeats();
         if (is_poorly_ordered(mesh_)) {
             renumber_along_curve(mesh_);
             repairs_.renumbered = true;
@@ -79,24 +80,22 @@ private:
         orient_and_match();
     }
 
-    /// An element may collapse both before welding and after it.
-    void count_collapsed(const Array<ElementId>& elements) {
-        const auto known = [&](ElementId element) {
-            return std::binary_search(collapsed_.begin(), collapsed_.end(), user_number(mesh_, element));
-        };
-        repairs_.collapsed_cells += elements.size() - std::count_if(elements.begin(), elements.end(), known);
-        collapsed_.clear();
-        for (const ElementId element : elements) {
+    /// An element may collapse several times, as its points are welded.
+    void drop_repeats() {
+        for (const ElementId element : drop_repeated_points(mesh_)) {
             collapsed_.push_back(user_number(mesh_, element));
         }
         std::sort(collapsed_.begin(), collapsed_.end());
+        collapsed_.erase(std::unique(collapsed_.begin(), collapsed_.end()), collapsed_.end());
+        repairs_.collapsed_cells = collapsed_.size();
+        drop_flat(elements_without_sides());
     }
 
     void weld() {
         const bool has_shrunk = repairs_.collapsed_cells + repairs_.flat_cells > 0;
         const std::size_t used = has_shrunk ? count_used_points() : mesh_.points.size() - repairs_.unused_vertices;
         if (weld_points(mesh_, twins_, sizes())) {
-            repairs_.welded_vertices = used - count_used_points();
+            repairs_.welded_vertices += used - count_used_points();
             tidy();
         }
     }
@@ -114,9 +113,18 @@ private:
 
     void orient_and_match() {
         Orientation orientation = orient_sides(mesh_);
+        while (!orientation.flat.empty()) {
+            repairs_.turned_faces += orientation.turned_sides;
+            const std::size_t merged = mesh_.weld ? close_edges_across(mesh_, orientation.flat) : 0;
+            drop_flat(orientation.flat);
+            if (merged > 0) {
+                repairs_.welded_vertices += merged;
+                drop_repeats();
+            }
+            orientation = orient_sides(mesh_);
+        }
         repairs_.turned_faces += orientation.turned_sides;
-        drop_flat(orientation.flat);
-        open_ = orientation.flat.empty() ? std::move(orientation.open) : find_open_elements(mesh_);
+        open_ = std::move(orientation.open);
         twins_ = match_sides(mesh_);
     }
 
@@ -158,12 +166,9 @@ private:
         return {mesh_, twins_};
     }
 
-    /// Layers that neither pinch out nor were cut need no new points: they are split along like diagonals.
     void shape_thin_cells(PointId first_crossing) {
-        if (repairs_.collapsed_cells + repairs_.flat_cells + repairs_.cut_faces == 0) {
-            return;
-        }
-        if (const std::size_t added = fan_faces_of_thin_cells(mesh_, twins_, first_crossing); added > 0) {
+        const bool is_irregular = repairs_.collapsed_cells + repairs_.flat_cells + repairs_.cut_faces > 0;
+        if (const std::size_t added = fan_faces_of_thin_cells(mesh_, twins_, first_crossing, is_irregular); added > 0) {
             repairs_.added_vertices += added;
             twins_ = match_sides(mesh_);
         }

@@ -49,42 +49,60 @@ private:
     std::vector<Vec3> scratch_;
 };
 
-/// A diagonal passes the middle at about the distance of the warp.
-bool may_cross(const Sheet& a, const Sheet& b) {
+enum class Risk : std::uint8_t { none, unless_split_alike, whatever_the_diagonals };
+
+/// A diagonal passes the middle at about the distance of the warp. Only sheets with much the same warp are split alike.
+Risk risk_of_crossing(const Sheet& a, const Sheet& b) {
     const Vec3 way = b.middle - a.middle;
-    return dot(a.normal, b.normal) < 0 && norm(way) < 0.3 * std::min(a.size, b.size) &&
-           std::min(std::abs(dot(way, a.normal)), std::abs(dot(way, b.normal))) < 2 * (a.warp + b.warp);
+    const double apart = std::min(std::abs(dot(way, a.normal)), std::abs(dot(way, b.normal)));
+    if (dot(a.normal, b.normal) >= 0 || norm(way) >= 0.3 * std::min(a.size, b.size) || apart >= 2 * (a.warp + b.warp)) {
+        return Risk::none;
+    }
+    const bool are_unlike = apart > 2 * std::min(a.warp, b.warp) && apart < 1.2 * (a.warp + b.warp);
+    return are_unlike ? Risk::whatever_the_diagonals : Risk::unless_split_alike;
 }
 
-/// Of each pair of twins the first, rising.
-Array<SideId> sides_that_may_cross(const Mesh& mesh, const Twins& twins, const WarpedFaces& warped,
-                                   PointId first_crossing) {
-    Column<SideId, bool> at_risk(twins.size(), false);
+Column<SideId, Risk> find_risks(const Mesh& mesh, const WarpedFaces& warped, PointId first_crossing) {
+    Column<SideId, Risk> risks(mesh.side_to_points.size(), Risk::none);
     for_each_block(mesh.element_to_sides.ids(), [&](IdRange<ElementId> block) {
         SheetGauge gauge(mesh, first_crossing);
         std::vector<Sheet> sheets;
         for (const ElementId element : block) {
             const IdRange<SideId> sides = sides_of(mesh, element);
+            const float* warps = warped.warp.data();
+            if (*std::max_element(warps + sides.first(), warps + sides.last()) == 0) {
+                continue;
+            }
             sheets.clear();
             for (const SideId side : sides) {
-                if (warped.warp[side] == 0) {
-                    continue;
-                }
-                if (sheets.empty()) {
-                    for (const SideId other : sides) {
-                        sheets.push_back(gauge.measure(other));
-                    }
-                }
+                sheets.push_back(gauge.measure(side));
+            }
+            for (const SideId side : sides) {
                 const Sheet& sheet = sheets[side.index() - sides.first()];
-                at_risk[side] = sheet.can_be_fan && std::any_of(sheets.begin(), sheets.end(), [&](const Sheet& other) {
-                                    return may_cross(sheet, other);
-                                });
+                for (std::size_t i = 0; i < sheets.size() && warped.warp[side] > 0 && sheet.can_be_fan; ++i) {
+                    risks[side] = std::max(risks[side], risk_of_crossing(sheet, sheets[i]));
+                }
             }
         }
     });
-    return select(twins.ids(), [&](SideId side) {
-        return side < twins[side] && (at_risk[side] || (twins[side] != SideId::none() && at_risk[twins[side]]));
-    });
+    return risks;
+}
+
+/// Of each pair of twins the first, rising.
+Array<SideId> sides_to_fan(const Mesh& mesh, const Twins& twins, PointId first_crossing, bool is_irregular) {
+    const std::size_t elements = mesh.element_to_sides.size();
+    const bool has_only_hexahedra = twins.size() == 6 * elements && mesh.side_to_points.values.size() == 24 * elements;
+    const WarpedFaces warped = is_irregular || has_only_hexahedra ? find_warped_faces(mesh, twins) : WarpedFaces();
+    if (warped.count == 0) {
+        return {};
+    }
+    const Column<SideId, Risk> risks = find_risks(mesh, warped, first_crossing);
+    if (!is_irregular && std::find(risks.begin(), risks.end(), Risk::whatever_the_diagonals) == risks.end()) {
+        return {};
+    }
+    const auto is_at_risk = [&](SideId side) { return side != SideId::none() && risks[side] != Risk::none; };
+    return select(twins.ids(),
+                  [&](SideId side) { return side < twins[side] && (is_at_risk(side) || is_at_risk(twins[side])); });
 }
 
 /// An element as a plate: about its largest side.
@@ -139,10 +157,8 @@ void heed_thin_cells(const Mesh& mesh, const Twins& twins, PointSizes& sizes) {
     });
 }
 
-std::size_t fan_faces_of_thin_cells(Mesh& mesh, const Twins& twins, PointId first_crossing) {
-    const WarpedFaces warped = find_warped_faces(mesh, twins);
-    const Array<SideId> sides =
-        warped.count > 0 ? sides_that_may_cross(mesh, twins, warped, first_crossing) : Array<SideId>();
+std::size_t fan_faces_of_thin_cells(Mesh& mesh, const Twins& twins, PointId first_crossing, bool is_irregular) {
+    const Array<SideId> sides = sides_to_fan(mesh, twins, first_crossing, is_irregular);
     if (sides.empty()) {
         return 0;
     }

@@ -1,7 +1,6 @@
 #include "stages/domain/topology/repair/weld.hpp"
 
 #include "stages/domain/topology/walls/walls.hpp"
-#include "stages/numerics/spaces/disjoint_sets.hpp"
 
 #include <bitset>
 
@@ -22,6 +21,12 @@ PointFlags possible_copies(const Mesh& mesh, const Twins& twins, const PointSize
 }
 
 } // namespace
+
+void merge_points(Mesh& mesh, spaces::DisjointSets& copies) {
+    for (Array<PointId>* points : {&mesh.side_to_points.values, &mesh.facet_to_points.values}) {
+        for_each_index(points->size(), [&](std::size_t i) { (*points)[i] = PointId(copies.root((*points)[i].value)); });
+    }
+}
 
 bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes) {
     const PointTree tree = tree_of(mesh, possible_copies(mesh, twins, sizes));
@@ -60,9 +65,7 @@ bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes) {
     if (!reduce_blocks(tree.entries().size(), default_block, false, join_block, std::logical_or<>())) {
         return false;
     }
-    for (Array<PointId>* points : {&mesh.side_to_points.values, &mesh.facet_to_points.values}) {
-        for_each_index(points->size(), [&](std::size_t i) { (*points)[i] = PointId(copies.root((*points)[i].value)); });
-    }
+    merge_points(mesh, copies);
     return true;
 }
 

@@ -1,10 +1,14 @@
 #pragma once
 
 #include "stages/domain/topology/distribute/point_facts.hpp"
+#include "stages/numerics/spaces/disjoint_sets.hpp"
 
 namespace polyvem::topology_stage {
 
-/// Makes sides and facets name the first of each group of coincident points. Returns whether any changed.
+/// Makes sides and facets name the first point of each set.
+void merge_points(Mesh& mesh, spaces::DisjointSets& copies);
+
+/// Merges coincident points. Returns whether any changed.
 bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes);
 
 } // namespace polyvem::topology_stage
