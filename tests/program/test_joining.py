@@ -4,6 +4,10 @@ import itertools
 import json
 
 import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkImageData, vtkPlane
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
+from vtkmodules.vtkFiltersGeneral import vtkClipDataSet, vtkDataSetTriangleFilter, vtkTableBasedClipDataSet
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
 from harness import main
 from joints import HEXAHEDRON, Placement, box, corner_point_grid, grid, moved, random_cube, together
@@ -128,6 +132,15 @@ class Faults(JoiningTest):
                 if trial < 2:
                     self.assert_polynomials([f"(({n} - {o}) / {s})" for n, o, s in zip("xyz", offset, size)], size[0])
 
+    def test_uneven_thin_layers_do_not_cross(self):
+        random = np.random.default_rng(10)
+        points, cells = grid((5, 5, 6))
+        heights = np.cumsum(10**random.uniform(-4, -1.5, (6, 6, 7)), axis=2) + random.uniform(0, 0.05, (6, 6, 1))
+        points[:, 2] = heights.ravel()
+        self.look_at((points, cells))
+        self.assertNotIn("warning", self.said)
+        self.assert_polynomials()
+
 
 class FlatCells(JoiningTest):
     def test_cohesive_elements_go_and_thin_cells_stay(self):
@@ -152,6 +165,25 @@ class FlatCells(JoiningTest):
         for single in (False, True, True, True):
             found = self.assert_whole(Placement(random)((points, cells)), 1 / 3, 8**0.5, within=1e-6, single=single)
             self.assertEqual((found["cells"], found["vertices"]), (4, 7))
+
+    def test_what_vtk_leaves_of_a_grid_that_it_clips_through_its_vertices(self):
+        cuts = {(1, 1, 0): 3 + 2**0.5, (1, 1, 1): 3 + 0.75 * 3**0.5, (1, 2, 1): 3 + 0.5 * 6**0.5}
+        clippers = (vtkClipDataSet, vtkTableBasedClipDataSet)
+        for normal, clipper, cells in itertools.product(cuts, clippers, (vtkAppendFilter, vtkDataSetTriangleFilter)):
+            image, plane, writer = vtkImageData(), vtkPlane(), vtkXMLUnstructuredGridWriter()
+            image.SetDimensions(11, 11, 11)
+            image.SetSpacing(0.1, 0.1, 0.1)
+            plane.SetOrigin(0.5, 0.5, 0.5)
+            plane.SetNormal(normal)
+            source, clip = cells(), clipper()
+            source.AddInputData(image)
+            clip.SetInputConnection(source.GetOutputPort())
+            clip.SetClipFunction(plane)
+            writer.SetInputConnection(clip.GetOutputPort())
+            writer.SetFileName(str(self.folder / "clipped.vtu"))
+            writer.Write()
+            with self.subTest(normal=normal, clipper=clipper, cells=cells):
+                self.assertAlmostEqual(self.describe("clipped.vtu")["boundary_area"], cuts[normal], delta=1e-5)
 
     def test_a_cell_whose_halves_cancel_is_not_taken_for_flat(self):
         points, cells = box((0, 0, 0), (1, 1, 1))

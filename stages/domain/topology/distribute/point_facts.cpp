@@ -1,6 +1,7 @@
 #include "stages/domain/topology/distribute/point_facts.hpp"
 
 #include "framework/parallel/grouping.hpp"
+#include "stages/domain/topology/matching.hpp"
 
 namespace polyvem::topology_stage {
 
@@ -31,27 +32,38 @@ PointTree tree_of(const Mesh& mesh, const PointFlags& flags) {
     return PointTree(std::move(entries));
 }
 
-PointSizes::PointSizes(const Mesh& mesh, const Twins& twins)
+PointSizes::PointSizes(const Mesh& mesh, const Twins& twins, bool everywhere)
     : shortest_(mesh.points.size(), std::numeric_limits<double>::infinity()),
       longest_(mesh.points.size(), 0),
       has_empty_edge_(mesh.points.size(), false) {
+    PointFlags is_wanted = points_of(mesh, unmatched_sides(twins));
+    const Array<PointId>& labelled = mesh.facet_to_points.values;
+    for_each_index(labelled.size(), [&](std::size_t i) { raise_flag(is_wanted, labelled[i]); });
     const auto measure_edge = [&](PointId from, PointId to) {
         const double squared = squared_norm(mesh.points[to] - mesh.points[from]);
         const double rounding = rounding_at(mesh.points[from]);
-        for (const PointId end : {from, to}) {
-            if (squared > rounding * rounding) {
+        if (squared <= rounding * rounding) {
+            raise_flag(has_empty_edge_, from);
+            raise_flag(has_empty_edge_, to);
+        } else if (everywhere || is_wanted[from] || is_wanted[to]) {
+            for (const PointId end : {from, to}) {
                 keep_best(shortest_[end], squared, std::less<>());
                 keep_best(longest_[end], squared, std::greater<>());
-            } else {
-                raise_flag(has_empty_edge_, end);
             }
         }
     };
-    for_each(twins.ids(), [&](SideId side) {
-        if (side < twins[side]) {
-            for_each_edge(mesh.side_to_points[side], measure_edge);
-        }
-    });
+    const auto measure_faces = [&] {
+        for_each(twins.ids(), [&](SideId side) {
+            if (side < twins[side]) {
+                for_each_edge(mesh.side_to_points[side], measure_edge);
+            }
+        });
+    };
+    measure_faces();
+    if (!everywhere && count_flags(has_empty_edge_) > 0) {
+        everywhere = true;
+        measure_faces();
+    }
     for_each(mesh.facet_to_points.ids(),
              [&](FacetId facet) { for_each_edge(mesh.facet_to_points[facet], measure_edge); });
 }

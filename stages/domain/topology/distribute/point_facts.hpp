@@ -32,7 +32,9 @@ PointTree tree_of(const Mesh& mesh, const PointFlags& flags);
 /// The local size of the mesh, which tolerances follow.
 class PointSizes {
 public:
-    PointSizes(const Mesh& mesh, const Twins& twins);
+    /// Unless asked for `everywhere`, it is known only where points may be welded: on the boundary, on facets and at
+    /// empty edges.
+    PointSizes(const Mesh& mesh, const Twins& twins, bool everywhere);
 
     /// Whether an edge at the point has no length, but for the rounding of doubles.
     bool has_empty_edge(PointId point) const { return has_empty_edge_[point]; }

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <bit>
 
 namespace polyvem::topology_stage {
@@ -27,6 +28,10 @@ public:
         sides_ = sides_of(mesh_, element);
         twisted_ = false;
         edges_.clear();
+        if (is_plainly_sound()) {
+            links_.assign(sides_.size(), {0, false});
+            return;
+        }
         table_.assign(std::bit_ceil(2 * corners_of(mesh_, element).size()), unused);
         links_.resize(sides_.size());
         for (std::uint32_t side = 0; side < links_.size(); ++side) {
@@ -70,11 +75,18 @@ public:
 
 private:
     static constexpr std::uint32_t unused = ~std::uint32_t{0};
+    static constexpr int hash_bits = 16;
 
     /// A union-find forest of sides, in which each knows whether it is turned against its parent.
     struct Link {
         std::uint32_t side;
         bool turned;
+    };
+
+    /// The edge that ends at a corner.
+    struct Corner {
+        std::uint64_t ends;
+        std::uint32_t side;
     };
 
     struct Measures {
@@ -83,6 +95,44 @@ private:
     };
 
     Loop loop(std::uint32_t side) const { return mesh_.side_to_points[SideId(sides_.first() + side)]; }
+
+    /// Whether each edge is there once in each direction, and all sides hang together. Nearly every element is so, and
+    /// this shows it with hardly a branch. It says no also where two edges happen to have the same hash.
+    bool is_plainly_sound() {
+        constexpr std::size_t most_sides = 64;
+        const std::size_t count = corners_of(mesh_, element_).size();
+        if (sides_.size() > most_sides || count > corners_.size()) {
+            return false;
+        }
+        std::uint8_t* const places = places_.data();
+        const auto place_of = [places](std::uint64_t ends) -> std::uint8_t& {
+            return places[(ends * 0x9e3779b97f4a7c15U) >> (64 - hash_bits)];
+        };
+        std::size_t next = 0;
+        for (std::uint32_t side = 0; side < sides_.size(); ++side) {
+            for_each_edge(loop(side), [&](PointId from, PointId to) {
+                corners_[next++] = {std::uint64_t{from.value} << 32U | to.value, side};
+            });
+        }
+        for (std::size_t i = 0; i < count; ++i) {
+            place_of(corners_[i].ends) = static_cast<std::uint8_t>(i);
+        }
+        std::array<std::uint64_t, most_sides> neighbours{};
+        std::uint64_t faults = 0;
+        for (std::size_t i = 0; i < count; ++i) {
+            const std::uint64_t back = std::rotl(corners_[i].ends, 32);
+            const std::size_t other = place_of(back);
+            faults |= (place_of(corners_[i].ends) ^ i) | (corners_[other].ends ^ back) | (other < count ? 0U : 1U);
+            neighbours[corners_[i].side] |= std::uint64_t{1} << corners_[other].side;
+        }
+        std::uint64_t reached = 1;
+        for (std::uint64_t done = 0; done != reached;) {
+            const int side = std::countr_zero(reached & ~done);
+            done |= std::uint64_t{1} << side;
+            reached |= neighbours[side];
+        }
+        return faults == 0 && static_cast<std::size_t>(std::popcount(reached)) == sides_.size();
+    }
 
     void add(const Edge& edge) {
         const std::size_t mask = table_.size() - 1;
@@ -138,6 +188,8 @@ private:
     std::vector<std::uint32_t> table_; ///< Positions in `edges_`, by a hash of their ends.
     std::vector<Link> links_;
     bool twisted_ = false;
+    std::array<Corner, 256> corners_{};
+    std::vector<std::uint8_t> places_ = std::vector<std::uint8_t>(1 << hash_bits); ///< In `corners_`; never cleared.
 };
 
 } // namespace

@@ -63,7 +63,7 @@ private:
 
     const PointSizes& sizes() {
         if (!sizes_) {
-            heed_thin_cells(mesh_, twins_, sizes_.emplace(mesh_, twins_));
+            heed_thin_cells(mesh_, twins_, sizes_.emplace(mesh_, twins_, !open_.empty()));
         }
         return *sizes_;
     }

@@ -57,8 +57,8 @@ std::size_t warn_of_unjoined_faces(const Mesh& mesh, const Surface& surface) {
         const Patch& first = surface[found[0]];
         warn(fmt::format("{}: {} boundary faces lie against others but cannot be joined to them, since there is a gap "
                          "or an overlap between them; such as those of cells {} and {} near {}. These faces get "
-                         "boundary conditions. If that is meant, set mesh.weld to false; if not, make the two sides "
-                         "share their faces",
+                         "boundary conditions. If that is meant, ignore this, or set mesh.weld to false, which joins "
+                         "nothing by position; if not, make the two sides share their faces",
                          mesh.source, found.size(), user_number(mesh, first.element),
                          user_number(mesh, surface[against[found[0]]].element), to_string(first.inner)));
     }
