@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import job_groups
+import joining_group
 import order_group
 import page
 import rank_groups
@@ -43,6 +44,7 @@ GROUPS = {
     "scaling": Group(job_groups.scaling),
     "ranks": Group(rank_groups.ranks),
     "robustness": Group(job_groups.robustness),
+    "joining": Group(joining_group.joining),
     "orders": Group(order_group.orders),
     "speed": Group(job_groups.speed),
     "tuned": Group(stage_groups.tuned),
