@@ -2,6 +2,7 @@
 
 #include "framework/pipeline/rules.hpp"
 #include "stages/components/edges.hpp"
+#include "stages/components/fields.hpp"
 #include "stages/components/geometry.hpp"
 #include "stages/components/quality.hpp"
 #include "stages/components/topology.hpp"
@@ -141,6 +142,15 @@ void check_domain(Inspection& check, const Domain& domain) {
     check.require(domain.extent() > 0 && std::isfinite(domain.extent()), "lower and upper do not span a box");
 }
 
+void check_field_values(Inspection& check, const fields::Values& values, const Topology& topology) {
+    for (const fields::OnMesh& field : values.list) {
+        const std::size_t count = field.on_vertices ? topology.vertices().size() : topology.cells().size();
+        check.require(field.width > 0 && field.values.size() == field.width * count,
+                      fmt::format("the field '{}' does not have {} for each {}", field.name,
+                                  counted(field.width, "number"), field.on_vertices ? "vertex" : "cell"));
+    }
+}
+
 void check_quality(Inspection& check, const Quality& /*quality*/, const Topology& topology) {
     for (const char* name : {"smallest_edge", "smallest_face", "warp", "non_convex"}) {
         check.field(name).or_empty().or_non_finite().count(topology.cells().size());
@@ -157,6 +167,7 @@ POLYVEM_RULES(check_face_geometry);
 POLYVEM_RULES(check_cell_geometry);
 POLYVEM_RULES(check_tetrahedra);
 POLYVEM_RULES(check_domain);
+POLYVEM_RULES(check_field_values);
 POLYVEM_RULES(check_quality);
 
 } // namespace polyvem::rules

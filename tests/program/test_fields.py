@@ -7,6 +7,7 @@ import numpy as np
 
 from data_meshes import ENDS, FieldTest, centres_of, with_arrays
 from harness import BUILD, SHARED, main, needs_shared
+from joints import box, corner_point_grid, grid as unit_grid, moved, together
 from meshes import cell_array, point_array, points_of
 from polyhedra import extruded, interlocked, with_thin_layer
 
@@ -110,6 +111,13 @@ class CellFields(FieldTest):
         self.runs({"source": "broken", "boundary": ends})
         self.assertIn("differs between points that were welded", self.done.stderr)
 
+    def test_a_flat_cell_is_dropped_with_its_row(self):
+        self.points, self.cells = together(*(box([a, 0, 0], [b, 2, 2]) for a, b in [(1, 1), (1, 4), (0, 1)]))
+        self.mesh({"k": [np.nan, 6, 1]})
+        self.write("k.txt", "-1 6 1")
+        self.assert_outflow(self.runs({"fields": {"f": {"file": "k.txt"}}, "boundary": ENDS},
+                                      sweep={"problem.diffusion": ["k", "f"]}), 1, 4 / (1 + 3 / 6))
+
     def test_a_mesh_that_is_renumbered(self):
         size = 18
         plane = list(itertools.product(range(size + 1), repeat=2))
@@ -146,6 +154,16 @@ class PointFields(FieldTest):
             typed, = self.runs({**problem, "diffusion": k, "reaction": k})
             for run in runs[::3]:
                 self.assertAlmostEqual(run["errors"]["h1"], typed["errors"]["h1"], delta=1e-10)
+
+    def test_vertices_that_a_repair_adds(self):
+        for self.points, self.cells in [together(unit_grid((1, 2, 1)), moved(unit_grid((1, 1, 3)), [1, 0, 0])),
+                                        corner_point_grid(np.random.default_rng(3), (3, 3, 3), 0.2, 0.3)]:
+            self.mesh(on_points={"T": self.points @ [2, -1, 3]})
+            run, = self.runs({"exact": "2*x - y + 3*z", "boundary": [{"type": "dirichlet", "value": "T"}]})
+            self.assertLess(run["errors"]["max"], 1e-9)
+            result = self.read_with_vtk(self.output / "solution.vtu")
+            self.assertGreaterEqual(point_array(result, "vertex_number").max(), len(self.points))
+            np.testing.assert_allclose(point_array(result, "T"), points_of(result) @ [2, -1, 3], atol=1e-12)
 
     def test_a_derived_source_has_the_gradient_of_the_data(self):
         self.mesh(on_points={"k": 1 + self.points[:, 0] + 2 * self.points[:, 1]})

@@ -1,17 +1,13 @@
 #include "stages/domain/fields/follow.hpp"
 
 #include "framework/parallel/ranks.hpp"
-#include "framework/support/log.hpp"
-#include "stages/numerics/fields/linear_fit.hpp"
+#include "stages/domain/fields/repaired_points.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <cstring>
 #include <limits>
-#include <numeric>
 #include <optional>
 
 namespace polyvem::fields {
@@ -107,64 +103,6 @@ struct VertexQuestion {
     std::int64_t cell; ///< The lowest number of a cell that has it.
     Vec3 position;
 };
-
-/// For a vertex that a repair has added to an element: along the edge that it lies on, or else from all points.
-void interpolate_in(const Mesh& mesh, ElementId element, const Vec3& position, const Mesh::Data& data, double* values) {
-    std::vector<PointId> around;
-    std::vector<PointId> edge;
-    double least_gap = 1e-4; // In lengths of the edge.
-    for (const SideId side :
-         IdRange<SideId>(mesh.element_to_sides.first(element), mesh.element_to_sides.last(element))) {
-        const std::span<const PointId> points = mesh.side_to_points[side];
-        around.insert(around.end(), points.begin(), points.end());
-        for (std::size_t i = 0; i < points.size(); ++i) {
-            const PointId from = points[i];
-            const PointId to = points[(i + 1) % points.size()];
-            const Vec3 along = mesh.points[to] - mesh.points[from];
-            const Vec3 offset = position - mesh.points[from];
-            const double share = std::clamp(dot(offset, along) / squared_norm(along), 0.0, 1.0);
-            if (const double gap = norm(offset - share * along) / norm(along); gap < least_gap) {
-                least_gap = gap;
-                edge = share == 0 ? std::vector{from} : (share == 1 ? std::vector{to} : std::vector{from, to});
-            }
-        }
-    }
-    const std::vector<PointId>& used = edge.empty() ? around : edge;
-    std::vector<Vec3> places(used.size());
-    std::vector<double> known(used.size());
-    for (std::size_t component = 0; component < data.width; ++component) {
-        for (std::size_t i = 0; i < used.size(); ++i) {
-            places[i] = mesh.points[used[i]];
-            known[i] = data.values[used[i].index() * data.width + component];
-        }
-        values[component] = fit_linear(places, known, edge.empty() ? 3 : 1)(position);
-    }
-}
-
-/// Of points at one place that became one vertex, only one gives its value.
-void warn_of_welded_jumps(const Mesh::Data& data, const Mesh& mesh, const std::vector<bool>& is_vertex) {
-    const auto place_of = [&](std::size_t row) {
-        const Vec3 point = mesh.points[PointId(row)];
-        return std::array{point.x, point.y, point.z};
-    };
-    std::vector<std::size_t> rows(mesh.points.size());
-    std::iota(rows.begin(), rows.end(), 0);
-    std::ranges::stable_sort(rows, {}, place_of);
-    double largest = 0;
-    for (const double value : data.values) {
-        largest = std::isfinite(value) ? std::max(largest, std::abs(value)) : largest;
-    }
-    const auto jump = std::ranges::adjacent_find(rows, [&](std::size_t a, std::size_t b) {
-        const double* first = &data.values[a * data.width];
-        const auto is_near = [&](double one, double other) { return !(std::abs(one - other) > 1e-6 * largest); };
-        return place_of(a) == place_of(b) && !(is_vertex[a] && is_vertex[b]) &&
-               !std::equal(first, first + data.width, &data.values[b * data.width], is_near);
-    });
-    if (jump != rows.end()) {
-        warn(fmt::format("{} differs between points that were welded, as at {}; each vertex has only one of the values",
-                         data.name, to_string(mesh.points[PointId(*jump)])));
-    }
-}
 
 Array<double> follow_vertices(const Mesh::Data& data, std::size_t width, const RowFinder& row_of, const Mesh& mesh,
                               const Topology& topology) {

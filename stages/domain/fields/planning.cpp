@@ -72,12 +72,11 @@ void plan_fields(Pipeline& pipeline) {
     }
     wanted.declarations = std::move(used);
 
-    const auto stage = std::ranges::find_if(pipeline.stages, is_writer_of<Values>);
-    const bool is_named = stage != pipeline.stages.end() && stage->role != ConfiguredStage::Role::reserve;
-    if (wanted.mentions.empty() && !is_named) {
+    if (wanted.mentions.empty()) {
         return;
     }
-    if (stage != pipeline.stages.end() && !is_named) {
+    const auto stage = std::ranges::find_if(pipeline.stages, is_writer_of<Values>);
+    if (stage != pipeline.stages.end() && stage->role == ConfiguredStage::Role::reserve) {
         stage->role = ConfiguredStage::Role::standard;
     }
     pipeline.setting_texts[std::string(Wanted::component_name)] = text_of(wanted);

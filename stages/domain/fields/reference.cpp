@@ -68,7 +68,8 @@ GivenData content_of_file(const Declaration& declaration, const Mesh& mesh, cons
 }
 
 struct ReferenceFields {
-    void operator()(const Wanted& wanted, const Mesh& mesh, const Topology& topology, Values& values) const {
+    void operator()(const Wanted* asked, const Mesh& mesh, const Topology& topology, Values& values) const {
+        const Wanted wanted = asked != nullptr ? *asked : Wanted();
         const auto add = [&](const std::string& name, const auto& fetch) {
             const GivenData given = is_first_rank() ? fetch() : GivenData();
             std::vector<std::vector<char>> sources(rank_count(), {given.data.name.begin(), given.data.name.end()});

@@ -63,7 +63,7 @@ bool TextRows::next() {
 }
 
 std::optional<WrittenNumber> read_written_number(std::string_view entry) {
-    constexpr std::array<std::string_view, 7> missing = {"", "NA", "N/A", "#N/A", "#NV", "#DIV/0!", "#NUM!"};
+    constexpr std::array<std::string_view, 8> missing = {"", "NA", "N/A", "n/a", "#N/A", "#NV", "#DIV/0!", "#NUM!"};
     if (std::ranges::count(missing, entry) > 0) {
         return WrittenNumber{NAN};
     }
