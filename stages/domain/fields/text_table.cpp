@@ -107,9 +107,11 @@ private:
             }
             columns_.push_back(places.front());
         }
-        if (!rows_.next()) {
-            rows_.fail("no numbers follow the header");
-        }
+        do {
+            if (!rows_.next()) {
+                rows_.fail("no numbers follow the header");
+            }
+        } while (is_remark(rows_.whole_row()));
         return true;
     }
 
