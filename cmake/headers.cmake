@@ -90,6 +90,8 @@ set(POLYVEM_PUBLIC_HEADERS
   stages/numerics/spaces/distinct.hpp
   stages/numerics/spaces/local_stabilization.hpp
   stages/numerics/symmetric_tensor.hpp
+  stages/numerics/two_level/face_extension.hpp
+  stages/numerics/two_level/fine_colouring.hpp
   stages/numerics/two_level/line_smoother.hpp
 )
 

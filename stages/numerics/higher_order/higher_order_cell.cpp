@@ -1,5 +1,6 @@
 #include "stages/numerics/higher_order/higher_order_cell.hpp"
 
+#include "stages/numerics/higher_order/lower_product.hpp"
 #include "stages/numerics/spaces/levels.hpp"
 
 #include <numeric>
@@ -49,7 +50,7 @@ MatrixRef HigherOrderCell::weigh(MatrixView rows, MatrixScratch& room) const {
 void HigherOrderCell::add_form(MatrixRef matrix, MatrixView projector, MatrixView form) const {
     const MatrixRef image = scratch_.functional.zeros(projector.rows, projector.columns);
     add_product(image, as_is(form), projector);
-    add_product(matrix, transposed(projector), image);
+    add_lower_product(matrix, transposed(projector), image);
 }
 
 // The stabilization is W - (W D) P + P' ((D' W D) P - D' W), which takes no product of two N x N matrices.
@@ -61,9 +62,9 @@ MatrixRef HigherOrderCell::matrix() const {
     add_product(form, as_is(weighted), scratch_.derived.transpose_of(unknowns_));
 
     const MatrixRef matrix = scratch_.result.zeros(n, n);
-    add_product(matrix, transposed(weighted), elliptic_, -1);
+    add_lower_product(matrix, transposed(weighted), elliptic_, -1);
     add_product(weighted, as_is(form), elliptic_, -1);
-    add_product(matrix, transposed(elliptic_), weighted, -1);
+    add_lower_product(matrix, transposed(elliptic_), weighted, -1);
     if (!gradient_.empty()) {
         add_form(matrix, gradient_, diffusion_);
     }

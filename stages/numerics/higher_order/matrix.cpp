@@ -18,14 +18,18 @@ MatrixRef MatrixScratch::transpose_of(MatrixView matrix) {
 
 bool factorize(TriangleRef matrix, std::size_t rows) {
     constexpr double rounding = 4 * std::numeric_limits<double>::epsilon();
-    for (std::size_t i = 0; i < rows; ++i) {
-        const std::span<double> row(&matrix(i, 0), i);
-        solve_lower(matrix, row);
-        const double pivot = matrix(i, i) - std::inner_product(row.begin(), row.end(), row.begin(), 0.0);
-        if (!(pivot > rounding * std::abs(matrix(i, i)))) {
+    // Column by column, since the entries of a column do not wait for each other.
+    for (std::size_t j = 0; j < rows; ++j) {
+        const double* row = &matrix(j, 0);
+        const double pivot = row[j] - std::inner_product(row, row + j, row, 0.0);
+        if (!(pivot > rounding * std::abs(row[j]))) {
             return false;
         }
-        matrix(i, i) = std::sqrt(pivot);
+        matrix(j, j) = std::sqrt(pivot);
+        const double inverse = 1 / row[j];
+        for (std::size_t i = j + 1; i < rows; ++i) {
+            matrix(i, j) = (matrix(i, j) - std::inner_product(row, row + j, &matrix(i, 0), 0.0)) * inverse;
+        }
     }
     return true;
 }

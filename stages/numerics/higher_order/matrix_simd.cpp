@@ -1,4 +1,7 @@
+#include "stages/numerics/higher_order/lower_product.hpp"
 #include "stages/numerics/higher_order/matrix.hpp"
+
+#include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stages/numerics/higher_order/matrix_simd.cpp"
@@ -53,10 +56,11 @@ struct ProductRows {
     }
 };
 
-void add_product_kernel(MatrixRef sum, LeftFactor left, MatrixView right, double scale) {
+/// It may leave out what lies more than `band` to the right of the diagonal.
+void add_product_kernel(MatrixRef sum, LeftFactor left, MatrixView right, double scale, std::size_t band) {
     std::size_t row = 0;
     for (; row + 4 <= sum.rows; row += 4, left.data += 4 * left.row_step) {
-        for_each_strip<2>(ProductRows<4>{sum[row].data(), left, right, scale}, sum.columns);
+        for_each_strip<2>(ProductRows<4>{sum[row].data(), left, right, scale}, std::min(sum.columns, row + 4 + band));
     }
     for (; row < sum.rows; ++row, left.data += left.row_step) {
         for_each_strip<8>(ProductRows<1>{sum[row].data(), left, right, scale}, sum.columns);
@@ -136,7 +140,12 @@ HWY_EXPORT(multiply_transposed_kernel);
 
 void add_product(MatrixRef sum, LeftFactor left, MatrixView right, double scale) {
     assert(sum.columns == right.columns);
-    HWY_DYNAMIC_DISPATCH(add_product_kernel)(sum, left, right, scale);
+    HWY_DYNAMIC_DISPATCH(add_product_kernel)(sum, left, right, scale, sum.columns);
+}
+
+void add_lower_product(MatrixRef sum, LeftFactor left, MatrixView right, double scale) {
+    assert(sum.rows == sum.columns && sum.columns == right.columns);
+    HWY_DYNAMIC_DISPATCH(add_product_kernel)(sum, left, right, scale, 0);
 }
 
 void add_row_products(std::span<double> sum, MatrixView matrix, MatrixView vector, double scale) {

@@ -19,6 +19,10 @@ void for_each_run_of_entities(const DofLayout& layout, const Body& body) {
 }
 
 void invert_block(double* block, std::size_t size, std::vector<double>& factor) {
+    if (size == 1 && *block > 0) {
+        *block = 1 / *block;
+        return;
+    }
     factor.clear();
     for (std::size_t i = 0; i < size; ++i) {
         factor.insert(factor.end(), block + i * size, block + i * size + i + 1);
@@ -85,6 +89,11 @@ void BlockSmoother::invert(const DofMask& fixed) {
 void BlockSmoother::apply(const DofVector& in, DofVector& out) const {
     for_each_run_of_entities(layout_, [&](IdRange<DofId> dofs, std::size_t size) {
         const double* row = rows_[DofId(dofs.first())].data();
+        if (size == 1) { // All of them at order 2.
+            std::transform(row, row + dofs.size(), in.data() + dofs.first(), out.data() + dofs.first(),
+                           std::multiplies());
+            return;
+        }
         for (std::size_t first = dofs.first(); first < dofs.last(); first += size) {
             for (std::size_t i = first; i < first + size; ++i, row += size) {
                 out[DofId(i)] = std::inner_product(row, row + size, in.data() + first, 0.0);

@@ -2,6 +2,10 @@
 
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/two_level/block_smoother.hpp"
+#include "stages/numerics/two_level/sparse_rows.hpp"
+
+#include <algorithm>
+#include <numeric>
 
 namespace polyvem {
 
@@ -10,7 +14,8 @@ Condensation::Condensation(const Dofs& dofs, const DofLayout& layout)
       layout_(layout),
       owns_(layout.per_entity[DofLayout::cell]),
       factor_(Rows(dofs.cells(), [&](CellId) { return triangle_size(owns_); })),
-      coupling_(Rows(dofs.cells(), [&](CellId cell) { return owns_ * padded(boundary_of(cell).size()); })) {}
+      coupling_(Rows(dofs.cells(), [&](CellId cell) { return owns_ * padded(boundary_of(cell).size()); })),
+      by_unknown_(owns_ * dofs.dof_to_cells.rows.first(DofId(layout.start[DofLayout::cell]))) {}
 
 MatrixRef Condensation::eliminate(CellId cell, MatrixView matrix, MatrixScratch& scratch) {
     const std::size_t n = matrix.rows - owns_;
@@ -24,6 +29,15 @@ MatrixRef Condensation::eliminate(CellId cell, MatrixView matrix, MatrixScratch&
         refuse_indefinite_matrix();
     }
     solve_lower(factor, coupling);
+    for (std::size_t i = 0; i < n; ++i) {
+        const DofId dof = boundary_of(cell)[i];
+        const std::span<const CellId> around = dofs_.dof_to_cells[dof];
+        const auto earlier = std::ranges::count_if(around, [&](CellId other) { return other < cell; });
+        double* column = &by_unknown_[owns_ * (dofs_.dof_to_cells.rows.first(dof) + earlier)];
+        for (std::size_t own = 0; own < owns_; ++own) {
+            column[own] = coupling(own, i);
+        }
+    }
 
     const MatrixRef complement = scratch.zeros(n, n);
     for (std::size_t i = 0; i < n; ++i) {
@@ -34,21 +48,28 @@ MatrixRef Condensation::eliminate(CellId cell, MatrixView matrix, MatrixScratch&
 }
 
 void Condensation::reduce(const DofVector& residual, DofVector& reduced) const {
-    for_each_index(residual.size(), [&](std::size_t dof) { reduced[DofId(dof)] = residual[DofId(dof)]; });
-    dofs_.sharing.clear_copies(reduced);
-    dofs_.colouring.for_each_block([&](IdRange<CellId> cells) {
-        MatrixScratch scratch;
-        for (const CellId cell : cells) {
-            const std::span<const DofId> boundary = boundary_of(cell);
-            const std::span<double> own(&reduced[layout_.dof(cell, 0)], owns_);
-            solve_lower({factor_[cell].data()}, own);
-            const MatrixRef share = scratch.zeros(1, boundary.size());
-            add_product(share, as_row(own), as_matrix(coupling_[cell], boundary.size()));
-            for (std::size_t i = 0; i < boundary.size(); ++i) {
-                reduced[boundary[i]] -= share(0, i);
-            }
-        }
+    double* const in_cells = reduced.data() + layout_.start[DofLayout::cell];
+    for_each(dofs_.cells(), [&](CellId cell) {
+        const std::span<double> own(in_cells + owns_ * cell.index(), owns_);
+        std::copy_n(&residual[layout_.dof(cell, 0)], owns_, own.begin());
+        solve_lower({factor_[cell].data()}, own);
     });
+    const auto reduce_boundaries = [&](auto owns) {
+        for_each(IdRange<DofId>(layout_.start[DofLayout::cell]), [&, owns](DofId dof) {
+            const double* column = by_unknown_.data() + owns * dofs_.dof_to_cells.rows.first(dof);
+            double share = 0;
+            for (const CellId cell : dofs_.dof_to_cells[dof]) {
+                share = std::inner_product(column, column + owns, in_cells + owns * cell.index(), share);
+                column += owns;
+            }
+            reduced[dof] = residual[dof] - share;
+        });
+    };
+    // At order 2 the innermost loop has one turn, and would cost more than its work.
+    owns_ == 1 ? reduce_boundaries(std::integral_constant<std::size_t, 1>()) : reduce_boundaries(owns_);
+    for (const std::uint32_t copy : dofs_.sharing.copies()) { // The residual itself counts once.
+        reduced[DofId(copy)] -= residual[DofId(copy)];
+    }
     dofs_.sharing.sum(reduced);
 }
 
@@ -56,11 +77,16 @@ void Condensation::complete(const DofVector& reduced, DofVector& solution) const
     const auto make = [] { return MatrixScratch(); };
     for_each_with(dofs_.cells(), make, [&](MatrixScratch& scratch, CellId cell) {
         const std::span<const DofId> boundary = boundary_of(cell);
-        const MatrixRef values = scratch.zeros(1, boundary.size());
-        std::transform(boundary.begin(), boundary.end(), values.data, [&](DofId dof) { return solution[dof]; });
+        const MatrixView coupling{coupling_[cell].data(), owns_, boundary.size()};
         const std::span<double> own(&solution[layout_.dof(cell, 0)], owns_);
-        std::copy_n(&reduced[layout_.dof(cell, 0)], owns_, own.begin());
-        add_row_products(own, as_matrix(coupling_[cell], boundary.size()), values, -1);
+        if (owns_ == 1) {
+            own[0] = reduced[layout_.dof(cell, 0)] - solvers::row_times(boundary, coupling[0], solution);
+        } else {
+            const MatrixRef values = scratch.zeros(1, boundary.size());
+            std::transform(boundary.begin(), boundary.end(), values.data, [&](DofId dof) { return solution[dof]; });
+            std::copy_n(&reduced[layout_.dof(cell, 0)], owns_, own.begin());
+            add_row_products(own, coupling, values, -1);
+        }
         solve_transposed({factor_[cell].data()}, own);
     });
 }

@@ -31,6 +31,8 @@ private:
     std::size_t owns_;
     Ragged<CellId, double> factor_;   ///< C
     Ragged<CellId, double> coupling_; ///< X
+    /// The columns of X again, in the order of `Dofs::dof_to_cells`, so that no two threads add to one unknown.
+    Array<double> by_unknown_;
 };
 
 } // namespace polyvem

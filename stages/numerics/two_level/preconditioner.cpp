@@ -1,9 +1,15 @@
 #include "stages/numerics/two_level/preconditioner.hpp"
 
+#include "framework/parallel/per_thread.hpp"
+#include "framework/support/error.hpp"
 #include "stages/components/surfaces.hpp"
 #include "stages/numerics/higher_order/higher_order_cell.hpp"
-#include "stages/numerics/linear/pattern.hpp"
-#include "stages/numerics/transposition.hpp"
+#include "stages/numerics/linear/robin_terms.hpp"
+#include "stages/numerics/scatter.hpp"
+#include "stages/numerics/spaces/cell_shape.hpp"
+#include "stages/numerics/two_level/coarse_problem.hpp"
+#include "stages/numerics/two_level/fine_colouring.hpp"
+#include "stages/numerics/two_level/local_transfer.hpp"
 
 namespace polyvem {
 namespace {
@@ -34,55 +40,23 @@ MatrixRef symmetric_part(std::span<const double> entries, std::size_t n, MatrixS
     return matrix;
 }
 
-/// Adds P' S P of cells to the coarse matrix. It is scratch for one thread.
-class CoarseAdder {
-public:
-    CoarseAdder(const Topology& topology, const Prolongation& prolongation)
-        : topology_(topology), prolongation_(prolongation), slot_plus_one_(topology.vertices().size()) {}
-
-    void add(CellId cell, std::span<const DofId> dofs, MatrixView complement, SparseMatrix& coarse) {
-        const std::span<const DofId> vertices = dofs.first(topology_.cell_to_vertices.rows.size_of(cell));
-        for (std::size_t i = 0; i < vertices.size(); ++i) {
-            slot_plus_one_[vertices[i].index()] = i + 1;
-        }
-        // Column 0 stays zero, for the entries of a row that this cell lacks.
-        const MatrixRef transfer = transfer_.zeros(complement.rows, 1 + vertices.size());
-        for (std::size_t i = 0; i < complement.rows; ++i) {
-            const double* weight = prolongation_.weights(dofs[i]).data();
-            for (const DofId vertex : prolongation_.vertices(dofs[i])) {
-                transfer(i, slot_plus_one_[vertex.index()]) += *weight++;
-            }
-        }
-        const MatrixRef image = image_.zeros(transfer.rows, transfer.columns);
-        add_product(image, as_is(complement), transfer);
-        const MatrixRef local = local_.zeros(transfer.columns, transfer.columns);
-        add_product(local, transposed(transfer), image);
-
-        for (std::size_t i = 0; i < vertices.size(); ++i) {
-            double* value = coarse.values[vertices[i]].data();
-            for (const DofId column : coarse.columns[vertices[i]]) {
-                *value++ += local(i + 1, slot_plus_one_[column.index()]);
-            }
-        }
-        for (const DofId vertex : vertices) {
-            slot_plus_one_[vertex.index()] = 0;
-        }
-    }
-
-private:
-    const Topology& topology_;
-    const Prolongation& prolongation_;
-    std::vector<std::uint32_t> slot_plus_one_;
-    MatrixScratch transfer_;
-    MatrixScratch image_;
-    MatrixScratch local_;
-};
-
 } // namespace
+
+TwoLevelPreconditioner::Coarse TwoLevelPreconditioner::best_coarse(const CellOperator& cells,
+                                                                   const RobinBlocks& robin) {
+    if (cells.given != nullptr || spaces::survey_shapes(cells.geometry, cells.coefficients).flat_cells > 0) {
+        return Coarse::boomeramg;
+    }
+    // With many vertices to a cell, a cycle on P' S P costs as much as the product at order 2. The graph of cells takes
+    // nearly half as many iterations again, but costs next to nothing.
+    const bool is_dense = cells.topology.vertices().size() >= 4 * cells.topology.cells().size();
+    return is_dense && cells.bases->degree == 2 && robin.block.values.empty() ? Coarse::cell_graph
+                                                                              : Coarse::aggregation;
+}
 
 TwoLevelPreconditioner::TwoLevelPreconditioner(const CellOperator& cells, const Unknowns& unknowns,
                                                const FaceBases& bases, const RobinBlocks& robin, DofMask fixed,
-                                               const AmgOptions& options, double omega)
+                                               const AmgOptions& options, double omega, Coarse coarse)
     : shared_unknowns_(cells.dofs.sharing),
       shared_vertices_(cells.topology.partition.vertices),
       fixed_(std::move(fixed)),
@@ -96,60 +70,90 @@ TwoLevelPreconditioner::TwoLevelPreconditioner(const CellOperator& cells, const 
       coarse_fixed_(Array<std::uint8_t>::copy_of({fixed_.data(), cells.topology.vertices().size()})),
       coarse_residual_(coarse_fixed_.size()),
       coarse_correction_(coarse_fixed_.size()) {
-    const SparseMatrix coarse = sum_over_cells(cells, unknowns, robin);
+    if (coarse != Coarse::cell_graph) { // Beside the graph it saves no iteration.
+        extension_.emplace(unknowns, bases, fixed_);
+    }
+    solvers::CoarseProblem problem(cells, prolongation_, coarse != Coarse::cell_graph);
+    take_cells(cells, unknowns, robin, [&](CellId cell, MatrixView complement) { problem.add(cell, complement); });
     smoother_.add_other_ranks(shared_unknowns_);
     smoother_.invert(fixed_);
     lines_.factorize();
-    amg_ = std::make_unique<BoomerAmg>(coarse, coarse_fixed_, shared_vertices_, options);
+    if (coarse == Coarse::boomeramg) {
+        cycle_ = problem.by_boomeramg(coarse_fixed_, options);
+    } else if (coarse == Coarse::aggregation) {
+        try {
+            cycle_ = problem.by_aggregation(coarse_fixed_, coarse_image_of_constant(cells, robin));
+        } catch (const RunError&) { // Single precision can fail it at the far end of contrasts.
+            cycle_ = problem.by_boomeramg(coarse_fixed_, options);
+        }
+    } else {
+        cycle_ = problem.by_cell_graph(coarse_fixed_);
+    }
 }
 
-SparseMatrix TwoLevelPreconditioner::sum_over_cells(const CellOperator& cells, const Unknowns& unknowns,
-                                                    const RobinBlocks& robin) {
-    const Topology& topology = cells.topology;
-    SparseMatrix coarse{
-        pattern_through(transpose(topology.cell_to_vertices, topology.vertices().size()), topology.cell_to_vertices)};
-    coarse.values = {coarse.columns.rows, Array<double>(coarse.columns.rows.total(), 0.0)};
-
-    PerThread<CoarseAdder> adders([&] { return CoarseAdder(topology, prolongation_); });
-    cells.dofs.colouring.for_each_block([&](IdRange<CellId> block) {
-        HigherOrderCell::Scratch scratch;
-        MatrixScratch complement_room;
+void TwoLevelPreconditioner::take_cells(const CellOperator& cells, const Unknowns& unknowns, const RobinBlocks& robin,
+                                        FunctionRef<void(CellId, MatrixView)> pass_on) {
+    struct Scratch {
+        HigherOrderCell::Scratch cell;
+        MatrixScratch complement;
+        solvers::LocalTransfer extension;
+    };
+    PerThread<Scratch> scratches;
+    solvers::FineColouring(cells.dofs).for_each_block([&](IdRange<CellId> block) {
+        Scratch& scratch = scratches.local();
         for (const CellId cell : block) {
             const std::span<const DofId> dofs = cells.dofs.cell_to_dofs[cell];
             const MatrixRef matrix = cells.given != nullptr
-                                         ? symmetric_part(cells.given->entries[cell], dofs.size(), scratch.result)
-                                         : HigherOrderCell(cells, cell, scratch).matrix();
+                                         ? symmetric_part(cells.given->entries[cell], dofs.size(), scratch.cell.result)
+                                         : HigherOrderCell(cells, cell, scratch.cell).matrix();
             if (!robin.block.values.empty()) {
                 add_robin_blocks(unknowns, robin, cell, matrix);
             }
             for (std::size_t i = 0; i < dofs.size(); ++i) {
                 diagonal_[dofs[i]] += matrix(i, i);
             }
-            const MatrixView complement = condensation_.eliminate(cell, matrix, complement_room);
-            smoother_.add(dofs, complement);
-            lines_.add(dofs, complement);
-            adders.local().add(cell, dofs, complement, coarse);
+            const MatrixView complement = condensation_.eliminate(cell, matrix, scratch.complement);
+            const MatrixView extended =
+                extension_ ? extension_->transform(cell, complement, scratch.extension) : complement;
+            smoother_.add(dofs, extended);
+            lines_.add(dofs, extended);
+            pass_on(cell, complement);
         }
     });
-    // Rounding in a good conductor must not outweigh what little holds it, or the cycle would not be definite.
-    constexpr double margin = 1e-13;
-    for_each(coarse.values.ids(), [&](DofId vertex) { coarse.values[vertex][0] *= 1 + margin; });
+}
+
+DofVector TwoLevelPreconditioner::coarse_image_of_constant(const CellOperator& cells, const RobinBlocks& robin) {
+    DofVector image =
+        sum_over_cells(cells.dofs, [&](CellId cell, std::span<double> terms) { cells.image_of_constant(cell, terms); });
+    RobinTerms(cells.dofs, robin).add_product(cells.dofs.constant, image);
+    condensation_.reduce(image, reduced_);
+    DofVector coarse(coarse_fixed_.size());
+    prolongation_.restrict_to_vertices(reduced_, coarse);
     return coarse;
 }
 
 double TwoLevelPreconditioner::operator()(const DofVector& in, DofVector& out) {
     condensation_.reduce(in, reduced_);
-    smoother_.apply(reduced_, out);
-    lines_.apply(reduced_, out);
+    shared_unknowns_.clear_copies(reduced_);
 
     // A fixed unknown depends only on fixed vertices, which the cycle leaves at zero.
-    shared_unknowns_.clear_copies(reduced_);
     prolongation_.restrict_to_vertices(reduced_, coarse_residual_);
     shared_vertices_.sum(coarse_residual_);
-    for_each(coarse_residual_.ids(), [&](DofId vertex) { coarse_residual_[vertex] *= 1 - coarse_fixed_[vertex]; });
-    (*amg_)(coarse_residual_, coarse_correction_);
-    for_each(prolongation_.ids(), [&](DofId dof) { out[dof] += omega_ * prolongation_(dof, coarse_correction_); });
+    for_each(coarse_residual_.ids(),
+             [&](DofId vertex) { coarse_residual_[vertex] *= omega_ * (1 - coarse_fixed_[vertex]); });
+    cycle_(coarse_residual_, coarse_correction_);
 
+    if (extension_) {
+        extension_->apply_transposed(reduced_);
+    }
+    shared_unknowns_.sum(reduced_);
+    smoother_.apply(reduced_, out);
+    lines_.apply(reduced_, out);
+    if (extension_) {
+        extension_->apply(out);
+    }
+
+    prolongation_.add_to(coarse_correction_, out);
     condensation_.complete(reduced_, out);
     return dot(in, out);
 }

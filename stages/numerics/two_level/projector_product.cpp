@@ -1,22 +1,30 @@
 #include "stages/numerics/two_level/projector_product.hpp"
 
 #include "stages/numerics/scatter.hpp"
-
-#include <numeric>
+#include "stages/numerics/two_level/plain_product.hpp"
 
 namespace polyvem {
 
+ProjectorProduct::ProjectorProduct(const CellOperator& cells, const RobinBlocks& robin)
+    : cells_(cells),
+      robin_(cells.dofs, robin),
+      colouring_(cells.dofs),
+      ones_(reduce(
+          cells.dofs.ids(), cells.dofs.size(),
+          [&](DofId dof) { return cells.dofs.of_constant(dof) == 1 ? cells.dofs.size() : dof.index(); }, smaller)) {}
+
 double ProjectorProduct::operator()(const DofVector& in, DofVector& out) const {
-    constexpr std::size_t block = BlockColouring<CellId>::block;
-    const Dofs& dofs = cells_.dofs;
     for_each_index(out.size(), [&](std::size_t dof) { out[DofId(dof)] = 0; });
-    std::vector<double> energies(block_count(dofs.cells().size(), block));
-    dofs.colouring.for_each_block([&](IdRange<CellId> range) {
+    const double of_cells = colouring_.sum_over_blocks([&](IdRange<CellId> range) {
         std::vector<double> scratch;
         std::vector<double> product;
         double energy = 0;
         for (const CellId cell : range) {
-            const std::span<const DofId> unknowns = dofs.cell_to_dofs[cell];
+            if (solvers::is_plain(cells_, cell)) {
+                energy += solvers::add_plain_product(cells_, cell, ones_, in, out, scratch);
+                continue;
+            }
+            const std::span<const DofId> unknowns = cells_.dofs.cell_to_dofs[cell];
             const std::span<const double> values = gather(in, unknowns, scratch);
             product.resize(unknowns.size());
             cells_.apply(cell, values, product);
@@ -25,9 +33,9 @@ double ProjectorProduct::operator()(const DofVector& in, DofVector& out) const {
                 energy += values[i] * product[i];
             }
         }
-        energies[range.first() / block] = energy;
+        return energy;
     });
-    return std::accumulate(energies.begin(), energies.end(), robin_.add_product(in, out));
+    return of_cells + robin_.add_product(in, out);
 }
 
 } // namespace polyvem

@@ -2,19 +2,22 @@
 
 #include "stages/numerics/cell_operator.hpp"
 #include "stages/numerics/linear/robin_terms.hpp"
+#include "stages/numerics/two_level/fine_colouring.hpp"
 
 namespace polyvem {
 
 /// The matrix at any order as a LinearMap, without its entries: each cell applies its projectors.
 class ProjectorProduct {
 public:
-    ProjectorProduct(const CellOperator& cells, const RobinBlocks& robin) : cells_(cells), robin_(cells.dofs, robin) {}
+    ProjectorProduct(const CellOperator& cells, const RobinBlocks& robin);
 
     double operator()(const DofVector& in, DofVector& out) const;
 
 private:
     CellOperator cells_;
     RobinTerms robin_;
+    solvers::FineColouring colouring_;
+    std::size_t ones_; ///< How many unknowns of the function 1 are 1 before the first that is not.
 };
 
 } // namespace polyvem

@@ -3,22 +3,12 @@
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/face_points.hpp"
 #include "stages/numerics/polygon.hpp"
-#include "stages/numerics/transposition.hpp"
+#include "stages/numerics/two_level/sparse_rows.hpp"
 
 namespace polyvem {
-namespace {
 
-double row_times(std::span<const DofId> columns, std::span<const double> values, const DofVector& vector) {
-    double sum = 0;
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-        sum += values[i] * vector[columns[i]];
-    }
-    return sum;
-}
-
-} // namespace
-
-Prolongation::Prolongation(const Unknowns& unknowns, const FaceBases& bases) {
+Prolongation::Prolongation(const Unknowns& unknowns, const FaceBases& bases)
+    : first_of_faces_(unknowns.layout.start[DofLayout::face]) {
     const Topology& topology = unknowns.topology;
     const DofLayout& layout = unknowns.layout;
     const Rows rows(IdRange<DofId>(layout.start[DofLayout::cell]), [&](DofId dof) -> std::size_t {
@@ -49,7 +39,7 @@ Prolongation::Prolongation(const Unknowns& unknowns, const FaceBases& bases) {
     const auto make = [] { return std::vector<Vec3>(); };
     for_each_with(topology.faces(), make,
                   [&](std::vector<Vec3>& outline, FaceId face) { fill_face(unknowns, bases, face, outline); });
-    transpose_entries(topology.vertices().size());
+    transposed_ = solvers::transposed(columns_, values_, topology.vertices().size());
 }
 
 // Basis function i of m projects to 1/m + gradient_i . (point - mean of the vertices), in any affine coordinates.
@@ -74,21 +64,24 @@ void Prolongation::fill_face(const Unknowns& unknowns, const FaceBases& bases, F
     }
 }
 
-void Prolongation::transpose_entries(std::size_t vertex_count) {
-    const Groups entries = group_by_key(columns_.values, vertex_count);
-    transposed_.columns = transpose(columns_, vertex_count);
-    transposed_.values = Ragged<DofId, double>(transposed_.columns.rows);
-    for_each_index(entries.items.size(),
-                   [&](std::size_t i) { transposed_.values.values[i] = values_.values[entries.items[i]]; });
+double Prolongation::operator()(DofId dof, const DofVector& coarse) const {
+    return solvers::row_times(columns_[dof], values_[dof], coarse);
 }
 
-double Prolongation::operator()(DofId dof, const DofVector& coarse) const {
-    return row_times(columns_[dof], values_[dof], coarse);
+void Prolongation::add_to(const DofVector& coarse, DofVector& fine) const {
+    for_each(coarse.ids(), [&](DofId vertex) { fine[vertex] += coarse[vertex]; });
+    // The rows of edges have two entries each, and follow the vertices' one.
+    for_each(IdRange<DofId>(coarse.size(), first_of_faces_), [&](DofId dof) {
+        const std::size_t entry = 2 * dof.index() - coarse.size();
+        fine[dof] += values_.values[entry] * coarse[columns_.values[entry]] +
+                     values_.values[entry + 1] * coarse[columns_.values[entry + 1]];
+    });
+    for_each(IdRange<DofId>(first_of_faces_, columns_.size()), [&](DofId dof) { fine[dof] += (*this)(dof, coarse); });
 }
 
 void Prolongation::restrict_to_vertices(const DofVector& fine, DofVector& coarse) const {
     for_each(coarse.ids(), [&](DofId vertex) {
-        coarse[vertex] = row_times(transposed_.columns[vertex], transposed_.values[vertex], fine);
+        coarse[vertex] = solvers::row_times(transposed_.columns[vertex], transposed_.values[vertex], fine);
     });
 }
 

@@ -19,13 +19,15 @@ public:
 
     /// The value at one unknown.
     double operator()(DofId dof, const DofVector& coarse) const;
+    /// Adds the values at all unknowns.
+    void add_to(const DofVector& coarse, DofVector& fine) const;
     /// The transpose.
     void restrict_to_vertices(const DofVector& fine, DofVector& coarse) const;
 
 private:
     void fill_face(const Unknowns& unknowns, const FaceBases& bases, FaceId face, std::vector<Vec3>& outline);
-    void transpose_entries(std::size_t vertex_count);
 
+    std::size_t first_of_faces_;
     Ragged<DofId, DofId> columns_;
     Ragged<DofId, double> values_;
     SparseMatrix transposed_;

@@ -13,11 +13,16 @@ public:
           inputs_(inputs),
           degree_(inputs.cell_bases.degree),
           restriction_(degree_),
-          projector_(3, degree_) {}
+          projector_(3, degree_),
+          slot_of_(unknowns.layout.start[DofLayout::cell]) {}
 
     void operator()(CellId cell, const KernelOutputs& out) {
         const LocalBasis basis(inputs_.cell_bases, cell);
         const MatrixRef derivatives = projector_.begin(basis, out.elliptic.columns);
+        const std::span<const DofId> dofs = unknowns_.dofs.cell_to_dofs[cell];
+        for (std::uint32_t slot = 0; slot < dofs.size() - basis.own_unknowns(); ++slot) {
+            slot_of_[dofs[slot]] = slot;
+        }
         evaluate_at_points(cell, basis, out.unknowns);
         for (std::size_t side = 0; side < unknowns_.topology.cell_to_faces[cell].size(); ++side) {
             add_face(cell, side, derivatives, out.unknowns);
@@ -84,7 +89,7 @@ private:
         const std::array<Vec3, 3> tangents = frame.tangents();
         const Vec3 normal{dot(area, tangents[0]), dot(area, tangents[1]), dot(area, tangents[2])};
         for (std::size_t i = 0; i < moments.columns; ++i) {
-            const std::size_t slot = unknowns_.slot_in(cell, face_dofs_[i]);
+            const std::size_t slot = slot_of_[face_dofs_[i]];
             for (std::size_t j = 0; j < moments.rows; ++j) {
                 const double moment = moments(j, i);
                 derivatives(j, slot) += normal.x * moment;
@@ -95,7 +100,7 @@ private:
 
         const MatrixRef own = means.slice(0, basis.own_unknowns());
         basis.moments_to_unknowns(own);
-        const std::size_t first = unknowns_.slot_in(cell, unknowns_.layout.dof(face, 0));
+        const std::size_t first = slot_of_[unknowns_.layout.dof(face, 0)];
         for (std::size_t i = 0; i < own.columns; ++i) {
             for (std::size_t j = 0; j < own.rows; ++j) {
                 unknowns(i, first + j) = own(j, i);
@@ -119,6 +124,7 @@ private:
     int degree_;
     FaceRestriction restriction_;
     EllipticProjector projector_;
+    Column<DofId, std::uint32_t> slot_of_; ///< In the cell at hand; it is set only for that cell's unknowns.
     std::vector<DofId> face_dofs_;
     MatrixScratch scratch_;
 };
