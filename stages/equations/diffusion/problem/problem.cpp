@@ -173,8 +173,10 @@ private:
 
 [[maybe_unused]] const bool problem_uses_fields = [] {
     fields::users().push_back([](const Pipeline& pipeline) {
-        const auto* problem = pipeline.given.find<Problem>();
-        return problem != nullptr ? problem->wanted_fields : fields::Wanted();
+        // A program with a registry of its own may have another struct of this name.
+        const AnyComponent* problem = pipeline.given.find(Problem::component_name);
+        const bool is_ours = problem != nullptr && *problem->type->type == typeid(Problem);
+        return is_ours ? pipeline.given.get<Problem>().wanted_fields : fields::Wanted();
     });
     return true;
 }();
