@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stages/components/bases.hpp"
+#include "stages/numerics/higher_order/matrix.hpp"
 #include "stages/numerics/higher_order/unknowns.hpp"
 #include "stages/numerics/linear/vectors.hpp"
 
