@@ -81,8 +81,8 @@ class Faces(JoiningTest):
         self.assertEqual((apart["parts"], apart["vertices"], self.said.count("warning")), (27, 27 * 8, 0))
 
     def test_faces_that_are_not_convex_and_meet_in_several_places(self):
-        comb = extruded([(0, 0), (5, 0), (5, 5), (4, 5), (4, 1), (3, 1), (3, 5), (2, 5), (2, 1), (1, 1), (1, 5), (0, 5)],
-                        [list(range(12))], [0, 1])
+        outline = [(0, 0), (5, 0), (5, 5), (4, 5), (4, 1), (3, 1), (3, 5), (2, 5), (2, 1), (1, 1), (1, 5), (0, 5)]
+        comb = extruded(outline, [list(range(12))], [0, 1])
         across = comb[0][:, [1, 0, 2]] + (-1.5, 1.5, 1), comb[1]  # Two teeth cross two, and end in the gap.
         self.assert_whole(together(comb, across), 34, 2 * (34 + 36) - 2 * 4)
         self.assert_polynomials(["(x/5)", "(y/5)", "z"])
@@ -145,7 +145,8 @@ class Faults(JoiningTest):
 class FlatCells(JoiningTest):
     def test_cohesive_elements_go_and_thin_cells_stay(self):
         for thickness, cells in ((0, 2), (1e-9, 3)):
-            mesh = together(box((0, 0, -1), (1, 1, 0)), box((0, 0, 0), (1, 1, thickness)), box((0, 0, thickness), (1, 1, 1)))
+            mesh = together(box((0, 0, -1), (1, 1, 0)), box((0, 0, 0), (1, 1, thickness)),
+                            box((0, 0, thickness), (1, 1, 1)))
             found = self.assert_whole(Placement(np.random.default_rng(5))(mesh), 2, 10)
             self.assertEqual((found["cells"], found["quality"]["repairs"]["flat_cells"]), (cells, 3 - cells))
             self.assertEqual("dropped 1 flat cell" in self.said, cells == 2)
