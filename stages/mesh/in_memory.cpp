@@ -7,6 +7,7 @@
 
 #include <limits>
 #include <map>
+#include <utility>
 #include <memory>
 
 namespace polyvem {
@@ -126,7 +127,10 @@ std::vector<double> solution_at_points(const World& world) {
     }
     for (const VertexId vertex : topology.vertices()) {
         const std::int64_t number = topology.vertex_number[vertex];
-        values.at(point_of_number.empty() ? number : point_of_number.at(number)) = solution[DofId(vertex.value)];
+        // A vertex that a repair has added is no point of the mesh.
+        if (point_of_number.empty() ? std::cmp_less(number, values.size()) : point_of_number.contains(number)) {
+            values[point_of_number.empty() ? number : point_of_number.at(number)] = solution[DofId(vertex.value)];
+        }
     }
     std::unique_ptr<const NearbyVertices> nearby; // Made at the first need.
     for (const PointId point : mesh.side_to_points.values) {

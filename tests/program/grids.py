@@ -33,13 +33,15 @@ class Grid:
         return self
 
     def beside(self, other):
-        """The two as the halves of the cube, with points of their own. No wall is labelled where they touch."""
-        first = len(self.points)
+        """The two as the halves of the cube, with points of their own. They touch with the sides `front` and `back`."""
+        points, cells = len(self.points), len(self.cells)
         self.points = np.vstack([self.points, other.points + [1, 0, 0]]) * [0.5, 1, 1]
-        self.cells += [[first + point for point in cell] for cell in other.cells]
-        self.faces += [(centre + [1, 0, 0], [(name, None, [first + point for point in loop]) for name, _, loop in pair])
-                       for centre, pair in other.faces]
-        self.faces = [(centre * [0.5, 1, 1], pair * (2 if centre[0] == 1 else 1)) for centre, pair in self.faces]
+        self.cells += [[points + point for point in cell] for cell in other.cells]
+        left = [(centre, [(name.replace("xmax", "front"), cell, loop) for name, cell, loop in sides])
+                for centre, sides in self.faces]
+        right = [(centre + [1, 0, 0], [(name.replace("xmin", "back"), cells + cell, [points + point for point in loop])
+                                       for name, cell, loop in sides]) for centre, sides in other.faces]
+        self.faces = [(centre * [0.5, 1, 1], sides) for centre, sides in left + right]
         return self
 
     def gmsh(self, **labels):
@@ -47,7 +49,8 @@ class Grid:
         names = [*SIDES, *labels]
         elements = [f"5 2 99 1 {' '.join(str(point + 1) for point in cell)}" for cell in self.cells]
         for centre, ((wall, _, loop), *other) in self.faces:
-            for name in [wall] * (not other) + [name for name, holds in labels.items() if holds(*centre)]:
+            walls = [wall] if wall in SIDES and not other else []
+            for name in walls + [name for name, holds in labels.items() if holds(*centre)]:
                 tag = names.index(name) + 1
                 elements.append(f"3 2 {tag} {tag} {' '.join(str(point + 1) for point in loop)}")
         return "\n".join([

@@ -17,7 +17,7 @@ class Surfaces(SurfacesTest):
         self.check_surface(self.with_labels(Grid(4).shaken(4), mid=middle))
 
     def test_a_label_on_both_sides_follows_the_faces_that_are_joined(self):
-        for left, right in [(2, 2), (1, 2)]:
+        for left, right in [(2, 2), (1, 2), (2, 3)]:
             self.check_surface(self.with_labels(Grid(left).beside(Grid(right)), mid=middle))
 
     def test_conditions_from_the_exact_solution_in_each_implementation(self):
@@ -84,6 +84,10 @@ class Walls(SurfacesTest):
             self.assertAlmostEqual(figures["boundary_area"], 8)
             self.check_whole_baffle(mesh)
         self.check_whole_baffle({"file": str(self.folder / "copy.vtu")})
+
+    def test_walls_that_do_not_match_are_not_joined(self):
+        for left, right in [(1, 2), (2, 3)]:
+            self.check_whole_baffle(self.with_baffle(Grid(left).beside(Grid(right)), lambda *centre: False))
 
     def test_a_free_rim_stays_joined(self):
         mesh = self.with_baffle(Grid(4), lambda x, y, z: x == 0.5 and y < 0.5)

@@ -1,5 +1,6 @@
 #include "framework/pipeline/simulation.hpp"
 #include "framework/support/log.hpp"
+#include "stages/components/topology.hpp"
 #include "stages/mesh/in_memory.hpp"
 
 #include <doctest/doctest.h>
@@ -23,6 +24,22 @@ TEST_CASE("a mesh in memory is repaired and solved, and the solution comes back 
     REQUIRE(u.size() == points.size());
     CHECK(std::isnan(u[0]));
     for (std::size_t point = 1; point < points.size(); ++point) {
+        CHECK(u[point] == doctest::Approx(1 + dot(points[point], {1, 2, 4})));
+    }
+}
+
+TEST_CASE("vertices that a repair adds are left out of the solution at the points") {
+    // The bases of the two cells make a star with six points.
+    const std::vector<Vec3> points{{0, 2, 0},  {-2, -1, 0}, {2, -1, 0}, {0, 0, 1},
+                                   {0, -2, 0}, {-2, 1, 0},  {2, 1, 0},  {0, 0, -1}};
+    const LogRecorder quiet;
+    const World world = Simulation::from_yaml("problem: {exact: 1 + x + 2*y + 4*z}")
+                            .provide(make_mesh(points, {tetrahedron_on(0, 1, 2, 3), tetrahedron_on(4, 5, 6, 7)}))
+                            .run();
+    CHECK(world.get<Topology>().vertices().size() == 14);
+    const std::vector<double> u = solution_at_points(world);
+    REQUIRE(u.size() == points.size());
+    for (std::size_t point = 0; point < points.size(); ++point) {
         CHECK(u[point] == doctest::Approx(1 + dot(points[point], {1, 2, 4})));
     }
 }

@@ -157,11 +157,12 @@ TEST_CASE("cells that share one vertex are one part") {
     CHECK(std::vector(topology.part.begin(), topology.part.end()) == std::vector<std::uint32_t>{0, 1, 0});
 }
 
-TEST_CASE("labels inside the mesh are dropped, and stray ones with a warning") {
+TEST_CASE("labels inside the mesh are kept, and stray ones dropped with a warning") {
     Sketch sketch = unit_grid(2);
     sketch.boundary_labels["mixed"] = {sketch.cells[0][0], sketch.cells[0][1]};
     const LogRecorder log;
     CHECK(checked_world(sketch).get<Labels>().boundaries[0].members.size() == 1);
+    CHECK(checked_world(sketch).get<Labels>().interfaces.at(0).members.size() == 1);
     CHECK(log.messages().empty());
     sketch.boundary_labels["stray"] = {{0, 7, 26}};
     CHECK(checked_world(sketch).get<Labels>().boundaries[1].members.empty());
