@@ -25,19 +25,26 @@ bool accesses_one_of(const ConfiguredStage& stage, bool by_writing) {
     });
 }
 
+/// A program with a registry of its own may have another struct of that name.
+template <class T>
+const T* find_our(const World& inputs) {
+    const AnyComponent* found = inputs.find(component_type<T>);
+    return found != nullptr && *found->type->type == typeid(T) ? inputs.find<T>() : nullptr;
+}
+
 std::size_t count_inner_sides(const World& inputs) {
-    if (const auto* dofs = inputs.find<Dofs>()) {
+    if (const auto* dofs = find_our<Dofs>(inputs)) {
         return dofs->inner_sides.size();
     }
-    if (const auto* boundary = inputs.find<Boundary>()) {
+    if (const auto* boundary = find_our<Boundary>(inputs)) {
         return boundary->inner_sides.size();
     }
-    const auto* surfaces = inputs.find<spaces::Surfaces>();
+    const auto* surfaces = find_our<spaces::Surfaces>(inputs);
     return surfaces != nullptr ? surfaces->sides.size() : 0;
 }
 
 bool has_inner_robin_blocks(const World& inputs, std::size_t inner_sides) {
-    const auto* robin = inputs.find<RobinBlocks>();
+    const auto* robin = find_our<RobinBlocks>(inputs);
     return robin != nullptr && !robin->block.values.empty() &&
            robin->block.rows.first(BoundaryFaceId(robin->block.size() - inner_sides)) < robin->block.values.size();
 }
