@@ -24,8 +24,8 @@ class Surfaces(SurfacesTest):
         mesh = self.with_labels(Grid(2).shaken(2), mid=middle)
         self.check_derived_surface(mesh, {"solve": "two_level"})
         self.check_derived_surface(mesh, {"face_projection": "reference", "solve": "direct"})
-        self.check_exact(mesh, [1], {"exact": "y + abs(x - 0.5)", "boundary": [robin("mid", 1, 0) | {"value": "y - 2"}]},
-                         [2], {"face_projection": "reference", "solve": "matrix_free"})
+        problem = {"exact": "y + abs(x - 0.5)", "boundary": [robin("mid", 1, 0) | {"value": "y - 2"}]}
+        self.check_exact(mesh, [1], problem, [2], {"face_projection": "reference", "solve": "matrix_free"})
 
     def test_a_quadratic_on_each_side(self):
         problem = {"exact": "abs(x - 0.5) * (0.5 - abs(x - 0.5))", "boundary": [fixed("mid", 0), *ENDS]}

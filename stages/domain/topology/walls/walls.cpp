@@ -81,8 +81,9 @@ private:
         const Fans fans = find_fans(mesh_, twins_, points_on_walls());
         const auto rename = [&](SideId side, LoopList& pieces, std::vector<PointId>& loop) {
             loop.assign(mesh_.side_to_points[side].begin(), mesh_.side_to_points[side].end());
-            for (const Fans::Change& change : std::ranges::equal_range(fans.changes, side, {}, &Fans::Change::side)) {
-                std::ranges::replace(loop, fans.originals[change.copy], PointId(mesh_.points.size() + change.copy));
+            for (auto change = std::ranges::lower_bound(fans.changes, side, {}, &Fans::Change::side);
+                 change != fans.changes.end() && change->side == side; ++change) {
+                std::ranges::replace(loop, fans.originals[change->copy], PointId(mesh_.points.size() + change->copy));
             }
             pieces.add(loop);
         };
