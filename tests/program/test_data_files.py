@@ -70,7 +70,8 @@ class DataFiles(FieldTest):
         k = {"column": "k"}
         for content, keys, expected in [
                 (lines("{v}", values=VALUES[1:]), {}, "f0.dat has 7 numbers, and the mesh has 8 cells"),
-                ("1\n" * 27, {}, "per: point"), ("", {}, "no row holds only numbers"), ("k\n# none", k, "no numbers follow"),
+                ("1\n" * 27, {}, "per: point"), ("", {}, "no row holds only numbers"),
+                ("k\n# none", k, "no numbers follow"),
                 (lines("{i},5"), {}, "may separate columns or be decimal marks"),
                 ("id,k\n" + lines("{i},{i}"), {}, "name the 'column'.*id, k"),
                 ("id,k\n" + lines("{i},{v}"), {"column": "phi"}, "no column 'phi'; its columns are id, k"),
