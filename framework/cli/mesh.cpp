@@ -1,6 +1,7 @@
 #include "framework/cli/command.hpp"
 #include "framework/config/json.hpp"
 #include "framework/support/log.hpp"
+#include "framework/trial/conventions.hpp"
 
 #include <fmt/core.h>
 
@@ -77,6 +78,25 @@ std::string describe_mesh_labels(const Node& labels, std::string_view title, std
     return text.empty() ? "" : fmt::format("\n{}\n{}", title, text);
 }
 
+std::string describe_mesh_arrays(const Node& arrays, std::string_view title) {
+    std::string text;
+    for (const Node& array : arrays.children()) {
+        std::vector<std::string> facts;
+        if (const std::int64_t components = read_integer(figure_at(array, "components")); components > 1) {
+            facts.push_back(counted(components, "component"));
+        }
+        if (!figure_at(array, "min").is_null()) {
+            facts.push_back(fmt::format("{:.6g} to {:.6g}", read_real(figure_at(array, "min")),
+                                        read_real(figure_at(array, "max"))));
+        }
+        if (const std::int64_t missing = read_integer(figure_at(array, "missing")); missing > 0) {
+            facts.push_back(counted(missing, "value") + " missing");
+        }
+        text += mesh_line(json_quoted(figure_at(array, "name").text()) + ' ', join(facts, ", "));
+    }
+    return text.empty() ? "" : fmt::format("\n{}\n{}", title, text);
+}
+
 std::string describe_mesh_repairs(const Node& repairs) {
     std::string text;
     for (std::size_t i = 0; i < repairs.keys().size(); ++i) {
@@ -139,17 +159,22 @@ int mesh_command(const Arguments& arguments) {
         simulation.set("pipeline.mesh_export.file", json_quoted(arguments.value("--to")));
         wanted.emplace_back("mesh_export");
     }
-    const Node figures = summarize(simulation.compute(wanted));
+    const World world = simulation.compute(wanted);
+    const Node figures = summarize(world);
+    const Node arrays = conventions().list_arrays(world);
 
     Node mesh = figure_at(figures, "mesh");
     if (arguments.has("--json")) {
         mesh.at("labels") = figure_at(figures, "labels");
+        mesh.at("arrays") = arrays;
         mesh.at("quality") = figure_at(figures, "quality");
         print(std::string(trim(to_json(mesh))) + '\n');
     } else {
         print(describe_mesh_counts(mesh) +
               describe_mesh_labels(figure_at(figures, "labels.boundaries"), "Boundary labels", "face") +
               describe_mesh_labels(figure_at(figures, "labels.regions"), "Region labels", "cell") +
+              describe_mesh_arrays(figure_at(arrays, "cells"), "Cell arrays") +
+              describe_mesh_arrays(figure_at(arrays, "points"), "Point arrays") +
               describe_mesh_repairs(figure_at(figures, "quality.repairs")) +
               describe_mesh_quality(figure_at(figures, "quality")));
     }

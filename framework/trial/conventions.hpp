@@ -41,6 +41,9 @@ struct Conventions {
 
     /// Called before a stage runs that is not built in. It throws if the stage cannot be trusted with these inputs.
     void (*admit_stage)(const ConfiguredStage& stage, const World& inputs) = nullptr;
+
+    /// The arrays of data that came with the mesh: "cells" and "points", each a list of names, widths and ranges.
+    Node (*list_arrays)(const World& world) = nullptr;
 };
 
 Conventions& conventions();

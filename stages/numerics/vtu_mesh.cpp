@@ -13,49 +13,75 @@ enum VtkCellType : std::uint8_t {
     vtk_quad = 9,
     vtk_tetrahedron = 10,
     vtk_hexahedron = 12,
+    vtk_wedge = 13,
+    vtk_pyramid = 14,
     vtk_polyhedron = 42,
 };
 
-/// Four triangles or six quadrilaterals, with three at each vertex, can be joined in only one way.
+/// These counts of triangles and quadrilaterals, with three at each vertex but a pyramid's tip, can be joined in only
+/// one way.
 VtkCellType vtk_type_of(const Topology& topology, CellId cell) {
     const std::span<const FaceId> faces = topology.cell_to_faces[cell];
     const std::size_t vertices = topology.cell_to_vertices[cell].size();
-    const auto all_faces_have = [&](std::size_t corners) {
-        return std::all_of(faces.begin(), faces.end(),
-                           [&](FaceId face) { return topology.face_to_vertices[face].size() == corners; });
-    };
-    const bool may_be_tetrahedron = faces.size() == 4 && vertices == 4 && all_faces_have(3);
-    if (!may_be_tetrahedron && !(faces.size() == 6 && vertices == 8 && all_faces_have(4))) {
+    if (faces.size() > 6 || vertices > 8) {
         return vtk_polyhedron;
+    }
+    std::array<std::size_t, 3> shape{vertices, 0, 0};
+    for (const FaceId face : faces) {
+        const std::size_t corners = topology.face_to_vertices[face].size();
+        if (corners > 4) {
+            return vtk_polyhedron;
+        }
+        ++shape[corners - 2];
     }
     std::array<int, 8> faces_at{};
     for (const Slot slot : topology.corner_to_slot[cell]) {
-        if (++faces_at[slot] > 3) {
-            return vtk_polyhedron;
+        ++faces_at[slot];
+    }
+    if (*std::min_element(faces_at.begin(), faces_at.begin() + vertices) < 3) {
+        return vtk_polyhedron;
+    }
+    using Shape = decltype(shape);
+    for (const auto& [known, type] : {std::pair{Shape{4, 4, 0}, vtk_tetrahedron},
+                                      {Shape{8, 0, 6}, vtk_hexahedron},
+                                      {Shape{6, 2, 3}, vtk_wedge},
+                                      {Shape{5, 4, 1}, vtk_pyramid}}) {
+        if (shape == known) {
+            return type;
         }
     }
-    return may_be_tetrahedron ? vtk_tetrahedron : vtk_hexahedron;
+    return vtk_polyhedron;
 }
 
-/// The slots of a tetrahedron or hexahedron in VTK's order: a face that points inward, then what lies above it.
-std::array<Slot, 8> vtk_corner_slots(const Topology& topology, CellId cell, std::size_t face_size) {
+/// The slots of a standard cell in VTK's order: a face that points inward, or for a wedge outward, and then what lies
+/// above it.
+std::array<Slot, 8> vtk_corner_slots(const Topology& topology, CellId cell, std::uint8_t type) {
+    const std::size_t base_size = type == vtk_tetrahedron || type == vtk_wedge ? 3 : 4;
     const std::span<const Slot> corners = topology.corner_to_slot[cell];
+    const std::span<const FaceId> faces = topology.cell_to_faces[cell];
+    const auto size_of = [&](std::size_t side) { return topology.face_to_vertices[faces[side]].size(); };
+    std::size_t base = 0;
+    std::size_t base_start = 0;
+    while (size_of(base) != base_size) {
+        base_start += size_of(base++);
+    }
+    const bool is_turned = (topology.outward[cell][base] > 0) != (type == vtk_wedge);
     std::array<Slot, 8> slots{};
     std::array<std::size_t, 8> place_in_base{};
-    place_in_base.fill(face_size);
-    for (std::size_t i = 0; i < face_size; ++i) {
-        slots[i] = corners[topology.outward[cell][0] > 0 ? face_size - 1 - i : i];
+    place_in_base.fill(base_size);
+    for (std::size_t i = 0; i < base_size; ++i) {
+        slots[i] = corners[base_start + (is_turned ? base_size - 1 - i : i)];
         place_in_base[slots[i]] = i;
     }
     const auto follow_edge = [&](Slot from, Slot to) {
-        if (place_in_base[from] < face_size && place_in_base[to] == face_size) {
-            slots[face_size + place_in_base[from]] = to;
+        if (place_in_base[from] < base_size && place_in_base[to] == base_size) {
+            slots[base_size + place_in_base[from]] = to;
         }
     };
-    for (std::size_t face = face_size; face < corners.size(); face += face_size) {
-        for (std::size_t i = 0, last = face_size - 1; i < face_size; last = i++) {
-            follow_edge(corners[face + i], corners[face + last]);
-            follow_edge(corners[face + last], corners[face + i]);
+    for (std::size_t side = 0, start = 0; side < faces.size(); start += size_of(side++)) {
+        for (std::size_t i = 0, last = size_of(side) - 1; i < size_of(side); last = i++) {
+            follow_edge(corners[start + i], corners[start + last]);
+            follow_edge(corners[start + last], corners[start + i]);
         }
     }
     return slots;
@@ -143,8 +169,8 @@ void VtuMesh::add_cell_arrays() {
 
 void VtuMesh::write_points_of(std::size_t row, VtuIndex* points) const {
     const auto vertices = row < cells_.size() ? topology_.cell_to_vertices[cells_.ids[row]] : polygon_at(row);
-    if (types_[row] == vtk_tetrahedron || types_[row] == vtk_hexahedron) {
-        const auto slots = vtk_corner_slots(topology_, cells_.ids[row], types_[row] == vtk_tetrahedron ? 3 : 4);
+    if (row < cells_.size() && types_[row] != vtk_polyhedron) {
+        const auto slots = vtk_corner_slots(topology_, cells_.ids[row], types_[row]);
         for (std::size_t i = 0; i < vertices.size(); ++i) {
             points[i] = index_of(vertices[slots[i]]);
         }

@@ -8,8 +8,8 @@
 
 namespace polyvem {
 
-/// A mesh as a VTU file, to which values on vertices and cells can be added. Both are in the user's order. Tetrahedra
-/// and hexahedra have their own cell types; polyhedra have the layout that every version of VTK reads.
+/// A mesh as a VTU file, to which values on vertices and cells can be added. Both are in the user's order. Tetrahedra,
+/// pyramids, wedges and hexahedra have their own cell types; polyhedra have the layout that every version of VTK reads.
 class VtuMesh {
 public:
     /// `polygons` are boundary faces that follow the cells as 2D cells, and the `inner` faces follow these.
@@ -24,14 +24,14 @@ public:
                        [this, fill](std::size_t row, T* values) { fill(vertices_.ids[row], values); });
     }
 
-    /// The same for cells; polygons get -1.
+    /// The same for cells; polygons get `elsewhere`.
     template <class T, class Fill>
-    void add_on_cells(std::string_view name, std::size_t width, Fill fill) {
+    void add_on_cells(std::string_view name, std::size_t width, Fill fill, T elsewhere = T{-1}) {
         writer_.add<T>(VtuWriter::Section::cell_data, name, rows(), width, [=, this](std::size_t row, T* values) {
             if (row < cells_.size()) {
                 fill(cells_.ids[row], values);
             } else {
-                std::fill_n(values, width, T{-1});
+                std::fill_n(values, width, elsewhere);
             }
         });
     }

@@ -10,6 +10,7 @@
 #include <array>
 #include <bit>
 #include <filesystem>
+#include <numeric>
 #include <utility>
 
 namespace polyvem {
@@ -49,32 +50,50 @@ void VtuWriter::add_field(std::string_view name, std::size_t width, const std::v
     field_data_ += " </DataArray>\n";
 }
 
-/// VTK spells a string as the numbers of its bytes and a zero, so no text can be taken for markup.
+/// Each as the numbers of its bytes and a zero, so no text can be taken for markup. VTK has a type for strings, but
+/// meshio refuses a file that uses it.
 void VtuWriter::add_field(std::string_view name, const std::vector<std::string>& texts) {
-    field_data_ += fmt::format(R"(      <Array type="String" Name="{}" NumberOfTuples="{}" format="ascii">)",
-                               xml_attribute(name), texts.size());
+    std::size_t size = 0;
+    for (const std::string& text : texts) {
+        size += std::string_view(text.c_str()).size() + 1;
+    }
+    field_data_ += fmt::format(R"(      <DataArray type="UInt8" Name="{}" NumberOfTuples="{}" format="ascii">)",
+                               xml_attribute(name), size);
     for (const std::string& text : texts) {
         for (const char byte : std::string_view(text.c_str())) {
-            field_data_ += fmt::format(" {}", int{static_cast<signed char>(byte)});
+            field_data_ += fmt::format(" {}", int{static_cast<unsigned char>(byte)});
         }
         field_data_ += " 0";
     }
-    field_data_ += " </Array>\n";
+    field_data_ += " </DataArray>\n";
+}
+
+/// The reverse of the header's. meshio finds an array by its offset and changes that as it goes, so in any other order
+/// it may take one array for another.
+std::vector<std::size_t> VtuWriter::stored_order() const {
+    std::vector<std::size_t> order(arrays_.size());
+    std::iota(order.rbegin(), order.rend(), 0);
+    std::ranges::stable_sort(order, std::greater(), [&](std::size_t index) { return arrays_[index].section; });
+    return order;
 }
 
 std::string VtuWriter::header() const {
     constexpr std::array<std::string_view, 4> tags{"PointData", "CellData", "Points", "Cells"};
     std::array<std::string, tags.size()> attributes;
     std::array<std::string, tags.size()> contents;
-    Offset offset = 0;
+    std::vector<Offset> offsets(arrays_.size());
+    for (Offset next = 0; const std::size_t index : stored_order()) {
+        offsets[index] = next;
+        next += sizeof(Offset) + arrays_[index].byte_of(arrays_[index].rows);
+    }
     for (const DataArray& array : arrays_) {
+        const Offset offset = offsets[&array - arrays_.data()];
         const auto section = static_cast<std::size_t>(array.section);
         const std::string components =
             array.components == 1 ? "" : fmt::format(R"( NumberOfComponents="{}")", array.components);
         contents[section] += fmt::format(R"(        <DataArray type="{}" Name="{}"{} format="appended" offset="{}"/>)"
                                          "\n",
                                          array.type, xml_attribute(array.name), components, offset);
-        offset += sizeof(Offset) + array.byte_of(array.rows);
         // The first real array on the points is what ParaView shows.
         if (array.section == Section::point_data && attributes[section].empty() && array.type == "Float64") {
             attributes[section] = fmt::format(R"( Scalars="{}")", xml_attribute(array.name));
@@ -158,7 +177,8 @@ void VtuWriter::write_piece(AtomicFile& file) const {
     constexpr std::size_t rows_at_once = 32 * default_block;
     file.write(header());
     Array<std::byte> buffer;
-    for (const DataArray& array : arrays_) {
+    for (const std::size_t index : stored_order()) {
+        const DataArray& array = arrays_[index];
         const Offset size = array.byte_of(array.rows);
         file.write_bytes(std::as_bytes(std::span(&size, 1)));
         for (std::size_t start = 0; start < array.rows; start += rows_at_once) {

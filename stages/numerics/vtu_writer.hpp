@@ -68,6 +68,7 @@ private:
         return kind + std::to_string(8 * sizeof(T));
     }
 
+    std::vector<std::size_t> stored_order() const;
     std::string header() const;
     std::string list_of_pieces(const std::string& path) const;
     void write_piece(AtomicFile& file) const;

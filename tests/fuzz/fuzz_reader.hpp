@@ -28,7 +28,18 @@ inline void check_mesh(const Mesh& mesh) {
     };
     check_labels(mesh.region_labels, mesh.element_to_sides.size());
     check_labels(mesh.boundary_labels, mesh.facet_to_points.size());
+    for (const Mesh::Data& array : mesh.element_data) {
+        POLYVEM_ASSERT(array.values.size() == array.width * mesh.element_to_sides.size());
+    }
+    for (const Mesh::Data& array : mesh.point_data) {
+        POLYVEM_ASSERT(array.values.size() == array.width * mesh.points.size());
+    }
     POLYVEM_ASSERT(mesh.element_to_sides.total() == mesh.side_to_points.size());
+}
+
+/// Grids stay small, and no other file is opened.
+inline formats::ReadOptions small_and_alone() {
+    return {.lattice_cells = 2000, .find_file = [](const std::string& /*name*/) { return std::nullopt; }};
 }
 
 /// Cuts the input at separators into `count` files and hands them to `read`, which may refuse them with an InputError.

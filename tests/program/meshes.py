@@ -3,9 +3,10 @@
 import json
 
 import numpy as np
-from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkIdList
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+from vtkmodules.vtkFiltersSources import vtkCellTypeSource
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader, vtkXMLUnstructuredGridWriter
 
 from harness import SOURCE, ProgramTest
 
@@ -14,7 +15,19 @@ FIXTURES = SOURCE / "tests" / "meshes"
 
 class MeshTest(ProgramTest):
     def describe(self, source, *arguments):
-        return json.loads(self.polyvem("mesh", source, "--json", *arguments).stdout)
+        """The notes are left in `said`."""
+        done = self.polyvem("mesh", source, "--json", *arguments)
+        self.said = done.stderr
+        return json.loads(done.stdout)
+
+    def save(self, grid, name, writer=None, **settings):
+        writer = writer or vtkXMLUnstructuredGridWriter()
+        writer.SetInputData(grid)
+        writer.SetFileName(str(self.folder / name))
+        for setting, value in settings.items():
+            getattr(writer, "Set" + setting)(value)
+        self.assertEqual(writer.Write(), 1)
+        return self.folder / name
 
     def read_with_vtk(self, path, reader_type=vtkXMLUnstructuredGridReader):
         reader = reader_type()
@@ -31,6 +44,29 @@ def labels_of(mesh):
     """{(name, number): count} for the regions and for the boundaries."""
     return tuple({(label["name"], label["number"]): label[members] for label in mesh["labels"][kind]}
                  for kind, members in (("regions", "cells"), ("boundaries", "faces")))
+
+
+def arrays_of(mesh):
+    """{name: (components, min, max, missing)} for the cells and for the points."""
+    return tuple({array["name"]: (array["components"], array["min"], array["max"], array["missing"])
+                  for array in mesh["arrays"][kind]} for kind in ("cells", "points"))
+
+
+def set_array(data, name, values):
+    array = numpy_to_vtk(np.ascontiguousarray(values), deep=True)
+    array.SetName(name)
+    data.AddArray(array)
+
+
+def block_of(cell_type, size=2, order=None):
+    source = vtkCellTypeSource()
+    source.SetCellType(cell_type)
+    source.SetBlocksDimensions(size, size, size)
+    source.SetOutputPrecision(1)
+    if order:
+        source.SetCellOrder(order)
+    source.Update()
+    return source.GetOutput()
 
 
 def points_of(grid):

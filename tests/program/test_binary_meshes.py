@@ -48,6 +48,12 @@ class BinaryMeshes(MeshTest):
     def test_gzipped_mat(self):
         self.assertEqual(self.describe(self.write("b.mat.gz", gzip.compress(self.save_mat().read_bytes())))["cells"], 2)
 
+    def test_other_variables_in_mat_do_not_matter(self):
+        scipy.io.savemat(self.folder / "zeros.mat", {"zeros": np.zeros(6_000_000)}, do_compression=True)
+        zeros, mesh = (self.folder / "zeros.mat").read_bytes(), self.save_mat().read_bytes()
+        for content in (zeros + mesh[128:], mesh + zeros[128:-100]):
+            self.assertEqual(self.describe(self.write("b.mat", content))["cells"], 2)
+
     def test_faults_in_mat(self):
         self.assertIn("cell 2 names point 0", self.refusal(self.save_mat([CELLS[0], [[0, 1, 2]]])))
         whole = self.save_mat().read_bytes()

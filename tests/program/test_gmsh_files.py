@@ -5,7 +5,7 @@ import itertools
 import gmsh
 
 from harness import main
-from meshes import MeshTest, labels_of
+from meshes import MeshTest, arrays_of, labels_of
 
 
 def elements_on(dimension, entities):
@@ -60,6 +60,22 @@ class GmshFiles(MeshTest):
 
     def test_overlapping_groups(self):
         self.check_every_encoding()
+
+    def test_views_that_are_appended_with_their_mesh(self):
+        nodes, places, _ = gmsh.model.mesh.getNodes()
+        cells = [tag for tags in gmsh.model.mesh.getElements(3)[1] for tag in tags]
+        views = [gmsh.view.add("height"), gmsh.view.add("k")]
+        gmsh.view.addModelData(views[0], 0, "column", "NodeData", nodes, [[z] for z in places[2::3]])
+        gmsh.view.addModelData(views[1], 0, "column", "ElementData", cells, [[2, 3, 4]] * len(cells))
+        for version, binary in itertools.product([2.2, 4.1], [0, 1]):
+            with self.subTest(version=version, binary=binary):
+                self.check_every_encoding([(version, binary)])
+                self.assertIn("physical lines and points 'edge'", self.said)
+                for view in views:
+                    gmsh.view.write(view, str(self.folder / "column.msh"), append=True)
+                mesh = self.describe("column.msh")
+                self.assertEqual((mesh["cells"], labels_of(mesh)), (self.cells, self.labels))
+                self.assertEqual(arrays_of(mesh), ({"k": (3, 2, 4, 0)}, {"height": (1, 0, 3, 0)}))
 
     def test_parametric_coordinates(self):
         gmsh.option.setNumber("Mesh.SaveParametric", 1)

@@ -1,9 +1,11 @@
 """`polyvem mesh --to`, judged by VTK and by reading the file back."""
 
+import meshio
 import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from harness import main
-from meshes import FIXTURES, MeshTest, cell_array, labels_of, point_array, signed_volumes
+from meshes import FIXTURES, MeshTest, block_of, cell_array, labels_of, point_array, set_array, signed_volumes
 
 
 class MeshExport(MeshTest):
@@ -40,7 +42,8 @@ class MeshExport(MeshTest):
         self.assertEqual(list(cell_array(grid, "label")), [2, 1, 7])
         self.assertEqual(list(point_array(grid, "vertex_number")), [*range(10, 90, 10), 9_000_000_000])
         np.testing.assert_allclose(signed_volumes(grid), [1 / 6, 1, 0], atol=1e-14)
-        self.assertEqual(grid.GetFieldData().GetAbstractArray("label_names").GetValue(0), name)
+        names = vtk_to_numpy(grid.GetFieldData().GetArray("label_names"))
+        self.assertEqual(bytes(names).split(b"\0")[0], name.encode())
 
     def test_labels_without_numbers(self):
         mesh, _ = self.export(FIXTURES / "foam")
@@ -52,6 +55,36 @@ class MeshExport(MeshTest):
         cracked = self.write("a.vtk", text.replace("0.5 0.5 1.5", "0.5 0.5 1.5\n0 0 1\n1 0 1\n1 1 1\n0 1 1"))
         self.assertEqual(self.export(cracked)[0]["parts"], 1)
         self.assertEqual(self.export(cracked, "--set", "mesh.weld=false")[0]["parts"], 2)
+
+    def test_arrays_keep_their_values_even_if_their_name_is_taken(self):
+        block = block_of(12)
+        set_array(block.GetCellData(), "material", np.arange(8) % 2)
+        set_array(block.GetCellData(), "label", np.arange(8) + 0.5)
+        _, grid = self.export(self.save(block, "a.vtu"))
+        self.assertEqual([cell_array(grid, name)[3] for name in ("material", "label", "label_data")], [1, 1, 3.5])
+
+    def test_meshio_reads_all_standard_cells_and_the_solution(self):
+        for cell_type, name in [(10, "tetra"), (12, "hexahedron"), (13, "wedge"), (14, "pyramid")]:
+            with self.subTest(name):
+                block = block_of(cell_type)
+                set_array(block.GetCellData(), "material", np.arange(block.GetNumberOfCells()) % 2)
+                mesh, grid = self.export(self.save(block, "a.vtu"))
+                volumes = signed_volumes(grid)
+                self.assertGreater(volumes.min(), 0)
+                self.assertAlmostEqual(volumes.sum(), 8, 12)
+                read = meshio.read(self.folder / "first.vtu")
+                self.assertEqual([(cells.type, len(cells.data)) for cells in read.cells], [(name, mesh["cells"])])
+                self.solve("mesh: {file: a.vtu}\nproblem: {exact: x + 2*y}\norder: 2")
+                read = meshio.read(self.output / "solution.vtu")
+                np.testing.assert_allclose(read.point_data["u"], read.points @ [1, 2, 0], atol=1e-8)
+                self.assertEqual(list(read.cell_data["region"][0]), [cell % 2 for cell in range(mesh["cells"])])
+                self.assertIn("u", meshio.read(self.output / "high_order.vtu").point_data)
+
+    def test_meshio_reads_labelled_faces(self):
+        self.export(FIXTURES / "house_41.msh")
+        read = meshio.read(self.folder / "first.vtu")
+        self.assertEqual([cells.type for cells in read.cells], ["hexahedron", "pyramid", "quad"])
+        self.assertEqual(np.concatenate(read.cell_data["label"]).tolist(), [1, 2, 7])
 
     def test_other_formats_are_refused(self):
         self.assertIn(".vtu", self.polyvem("mesh", FIXTURES / "house.vtu", "--to", "a.msh", status=2).stderr)

@@ -6,12 +6,10 @@ import numpy as np
 from vtkmodules import vtkCommonCore as core
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
-from vtkmodules.vtkFiltersSources import vtkCellTypeSource
 from vtkmodules.vtkIOLegacy import vtkUnstructuredGridWriter
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
 from harness import main
-from meshes import FIXTURES, MeshTest, labels_of
+from meshes import FIXTURES, MeshTest, arrays_of, block_of, labels_of
 
 HOUSE_LABELS = ({("", 1): 1, ("", 2): 1}, {("", 7): 1})
 
@@ -21,27 +19,7 @@ def named(array, name):
     return array
 
 
-def block_of(cell_type, size=2, order=None):
-    source = vtkCellTypeSource()
-    source.SetCellType(cell_type)
-    source.SetBlocksDimensions(size, size, size)
-    source.SetOutputPrecision(1)
-    if order:
-        source.SetCellOrder(order)
-    source.Update()
-    return source.GetOutput()
-
-
 class VtkFiles(MeshTest):
-    def save(self, grid, name, writer=None, **settings):
-        writer = writer or vtkXMLUnstructuredGridWriter()
-        writer.SetInputData(grid)
-        writer.SetFileName(str(self.folder / name))
-        for setting, value in settings.items():
-            getattr(writer, "Set" + setting)(value)
-        self.assertEqual(writer.Write(), 1)
-        return self.folder / name
-
     def cluttered_house(self):
         """With every kind of array that a reader has to find its way past."""
         grid = self.read_with_vtk(FIXTURES / "house.vtu")
@@ -72,6 +50,10 @@ class VtkFiles(MeshTest):
         mesh = self.describe(path)
         self.assertEqual((mesh["cells"], mesh["vertices"], labels_of(mesh)), (2, 9, HOUSE_LABELS))
         self.assertAlmostEqual(mesh["volume"], 7 / 6, 14)
+        cells, points = arrays_of(mesh)
+        self.assertEqual((cells["region"], cells["partly named"]), ((1, 1, 2, 0), (3, 1, 1, 0)))
+        self.assertEqual(points, {"rgb": (3, 10, 10, 0), "wind speed": (3, 1, 1, 0), "n": (3, 1, 1, 0),
+                                  "uv": (2, 1, 1, 0), "stress": (9, 1, 1, 0)})
 
     def test_every_xml_encoding(self):
         grid = self.cluttered_house()
@@ -89,6 +71,29 @@ class VtkFiles(MeshTest):
             with self.subTest(version=version, file_type=file_type):
                 self.check_house(self.save(self.cluttered_house(), "a.vtk", vtkUnstructuredGridWriter(),
                                            FileVersion=version, FileType=file_type))
+
+    def test_a_legacy_array_may_have_any_name(self):
+        names = ["#k", "metadata", "//k", "/*k", "NULL_ARRAY", "POINTS", "7"]
+        for file_type in (1, 2):
+            grid = block_of(12)
+            for value, name in enumerate(names):
+                grid.GetCellData().AddArray(named(numpy_to_vtk(np.full(8, value + 0.5), deep=True), name))
+            grid.GetCellData().SetActiveScalars("#k" if file_type == 1 else "metadata")
+            mesh = self.describe(self.save(grid, "a.vtk", vtkUnstructuredGridWriter(), FileType=file_type))
+            self.assertEqual(arrays_of(mesh)[0], {name: (1, i + 0.5, i + 0.5, 0) for i, name in enumerate(names)})
+
+    def test_odd_arrays_are_left_out_with_a_note(self):
+        odd = {"short": 'type="Float64">1 2', "words": 'type="Float64">a b c', "text": 'type="String">65 0',
+               "wide": 'type="Int8" NumberOfComponents="2000000000">1', "label": 'type="Int32" format="binary">!'}
+        arrays = "".join(f'<DataArray Name="{name}" {rest}</DataArray>' for name, rest in odd.items())
+        xml = (FIXTURES / "house.vtu").read_text().replace("</CellData>", arrays + "</CellData>")
+        legacy = (FIXTURES / "house_20.vtk").read_text() + "POINT_DATA 9\nSCALARS bad float\n1 2 x\nSCALARS k float\n"
+        for path, names, kept in [(self.write("a.vtu", xml), [f"'{name}'" for name in odd], {}),
+                                  (self.write("a.vtk", legacy + "3 " * 9), ["found 'x'"], {"k": (1, 3, 3, 0)})]:
+            mesh = self.describe(path)
+            self.assertEqual((labels_of(mesh), arrays_of(mesh)[1]), (HOUSE_LABELS, kept))
+            for name in names:
+                self.assertIn(name, self.said)
 
     def test_every_cell_type(self):
         linear_and_quadratic = [(cell_type, None) for cell_type in (10, 12, 13, 14, 15, 16, 24, 25, 26, 27)]

@@ -2,8 +2,8 @@
 #include "framework/pipeline/stage.hpp"
 #include "framework/support/activity.hpp"
 #include "stages/domain/fields/data_file.hpp"
-#include "stages/domain/fields/follow.hpp"
 #include "stages/domain/fields/sources.hpp"
+#include "stages/numerics/fields/follow.hpp"
 
 #include <fmt/core.h>
 

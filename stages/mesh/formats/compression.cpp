@@ -96,6 +96,14 @@ std::string unpack_stream(std::string_view packed, const std::string& file) {
     }
 }
 
+std::string unpack_start(std::string_view packed, std::size_t size) {
+    std::string start(size, '\0');
+    uLongf filled = size;
+    uncompress(as_octets(start.data()), &filled, as_octets(packed.data()), packed.size());
+    start.resize(filled);
+    return start;
+}
+
 std::string unpacks_too_far() {
     return fmt::format("the data unpack to more than {} times their size, which is the limit; if this is a real mesh, "
                        "save it without compression",

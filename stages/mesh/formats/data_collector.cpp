@@ -37,6 +37,16 @@ std::span<double> DataCollector::find(const std::string& name, std::size_t width
     return array.values;
 }
 
+void DataCollector::set_numbered(const std::string& stem, std::size_t entity, std::size_t count,
+                                 std::span<const double> values) {
+    // One past the limit, so that it is reported.
+    for (std::size_t i = 0; i < std::min(values.size(), limits::data_of_entity + 1); ++i) {
+        if (const std::span<double> kept = find(stem + '_' + std::to_string(i + 1), 1, count); !kept.empty()) {
+            kept[entity] = values[i];
+        }
+    }
+}
+
 void DataCollector::leave_out(const std::string& name, const std::string& cause) {
     Entry& array = entry(name);
     if (array.why_left_out.empty()) {

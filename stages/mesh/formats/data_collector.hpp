@@ -18,6 +18,8 @@ public:
 
     /// The array so far, grown to hold `count` entities. Empty if it is left out. Valid until the next call.
     std::span<double> find(const std::string& name, std::size_t width, std::size_t count);
+    /// For formats whose records end in numbers without names: these go to STEM_1, STEM_2 and so on.
+    void set_numbered(const std::string& stem, std::size_t entity, std::size_t count, std::span<const double> values);
     void leave_out(const std::string& name, const std::string& cause);
 
     /// In the order of their arrival.

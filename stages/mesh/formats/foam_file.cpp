@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace polyvem::formats {
 namespace {
 
@@ -29,6 +31,7 @@ FoamFile::FoamFile(const InputFile& file) : tokens_(file) {
 
 /// "LSB;label=32;scalar=64"
 void FoamFile::read_architecture(std::string_view architecture) {
+    knows_widths_ = true;
     for (const std::string& part : split(architecture, ';')) {
         if (part == "MSB") {
             order_ = std::endian::big;
@@ -44,6 +47,19 @@ void FoamFile::read_architecture(std::string_view architecture) {
 
 std::string_view FoamFile::word() {
     return tokens_.quoted_word(foam_punctuation);
+}
+
+std::string FoamFile::name() {
+    if (tokens_.peek() == '"') {
+        return std::string(word());
+    }
+    Tokenizer ahead = tokens_;
+    const std::string_view whole = ahead.word("{};");
+    if (whole.starts_with('(') || std::ranges::count(whole, '(') != std::ranges::count(whole, ')')) {
+        return std::string(word());
+    }
+    tokens_ = ahead;
+    return std::string(whole);
 }
 
 void FoamFile::read_list(std::string_view things, FunctionRef<void()> read_item) {
@@ -62,32 +78,94 @@ void FoamFile::read_list(std::string_view things, FunctionRef<void()> read_item)
     }
 }
 
-/// An empty binary list may have no brackets.
-std::string_view FoamFile::raw_list(std::size_t item_size) {
+/// An empty binary list may have no brackets. Where the header gives no widths, the closing bracket shows them.
+std::string_view FoamFile::raw_list(NumberType& type, std::size_t width) {
     tokens_.set_binary(order_);
-    const std::size_t count = tokens_.count("items", item_size);
+    const std::size_t count =
+        tokens_.count("items", width * (knows_widths_ ? type.size : std::min(type.size, std::size_t{4})));
     if (count == 0 && tokens_.peek() != '(') {
         return {};
     }
     tokens_.expect('(');
-    const std::string_view bytes = tokens_.raw_bytes(count * item_size);
+    const std::string_view rest = Tokenizer(tokens_).raw_bytes(tokens_.remaining());
+    const auto ends_with_size = [&](std::size_t size) {
+        const std::string_view after = rest.substr(std::min(count * width * size, rest.size()), 2);
+        return after == ")" || after == ")\n" || after == ")\r" || after == ");";
+    };
+    if (const std::size_t other = type.size == 4 ? 8 : 4;
+        !knows_widths_ && type.size > 1 && !ends_with_size(type.size) && ends_with_size(other)) {
+        type.size = other;
+    }
+    const std::string_view bytes = tokens_.raw_bytes(count * width * type.size);
     if (tokens_.raw_bytes(1) != ")") {
         tokens_.fail("a binary list does not end where its count says; 'arch' in the header may give the wrong widths");
     }
     return bytes;
 }
 
-void FoamFile::read_labels(std::vector<std::int64_t>& labels, std::size_t most_uniform) {
-    if (Tokenizer ahead = tokens_; !ahead.word(foam_punctuation).empty() && ahead.accept('{')) {
-        const std::int64_t count = tokens_.integer();
-        if (static_cast<std::size_t>(count) > most_uniform) {
-            tokens_.fail(fmt::format("the list promises {} equal numbers; at most {} fit here", count, most_uniform));
+/// `List<label>` and the like.
+void FoamFile::skip_list_type() {
+    if (tokens_.peek() == 'L') {
+        tokens_.skip_past(">");
+    }
+}
+
+/// Reads `N {`, if that comes next.
+std::optional<std::size_t> FoamFile::uniform_count(std::size_t most) {
+    if (Tokenizer ahead = tokens_; ahead.word(foam_punctuation).empty() || !ahead.accept('{')) {
+        return std::nullopt;
+    }
+    const std::int64_t count = tokens_.integer();
+    if (static_cast<std::size_t>(count) > most) {
+        tokens_.fail(fmt::format("the list promises {} equal numbers; at most {} fit here", count, most));
+    }
+    tokens_.expect('{');
+    return static_cast<std::size_t>(count);
+}
+
+void FoamFile::skip_flags() {
+    skip_list_type();
+    if (uniform_count(SIZE_MAX)) {
+        tokens_.skip_past("}");
+    } else if (NumberType flag{NumberType::Kind::unsigned_integer, 1}; binary_) {
+        raw_list(flag, 1);
+    }
+}
+
+void FoamFile::read_value(std::vector<double>& values, std::size_t width) {
+    const bool in_brackets = tokens_.accept('(');
+    for (std::size_t i = 0; i < width; ++i) {
+        values.push_back(tokens_.real());
+    }
+    if (in_brackets) {
+        tokens_.expect(')');
+    }
+}
+
+void FoamFile::read_values(std::vector<double>& values, std::size_t width, std::size_t most_uniform) {
+    skip_list_type();
+    if (const std::optional<std::size_t> count = uniform_count(most_uniform)) {
+        std::vector<double> each;
+        read_value(each, width);
+        for (std::size_t i = 0; i < *count; ++i) {
+            values.insert(values.end(), each.begin(), each.end());
         }
-        tokens_.expect('{');
-        labels.assign(static_cast<std::size_t>(count), tokens_.integer());
+    } else if (binary_) {
+        const std::string_view bytes = raw_list(scalar_, width);
+        values = load_numbers<double>(bytes, scalar_, order_);
+    } else {
+        read_list("values", [&] { read_value(values, width); });
+    }
+}
+
+void FoamFile::read_labels(std::vector<std::int64_t>& labels, std::size_t most_uniform) {
+    skip_list_type();
+    if (const std::optional<std::size_t> count = uniform_count(most_uniform)) {
+        labels.assign(*count, tokens_.integer());
         tokens_.expect('}');
     } else if (binary_) {
-        labels = load_numbers<std::int64_t>(raw_list(label_.size), label_, order_);
+        const std::string_view bytes = raw_list(label_, 1);
+        labels = load_numbers<std::int64_t>(bytes, label_, order_);
     } else {
         labels.clear();
         read_list("numbers", [&] { labels.push_back(tokens_.integer()); });
@@ -97,7 +175,8 @@ void FoamFile::read_labels(std::vector<std::int64_t>& labels, std::size_t most_u
 std::vector<Vec3> FoamFile::read_vectors() {
     std::vector<Vec3> vectors;
     if (binary_) {
-        const std::vector<double> numbers = load_numbers<double>(raw_list(3 * scalar_.size), scalar_, order_);
+        const std::string_view bytes = raw_list(scalar_, 3);
+        const std::vector<double> numbers = load_numbers<double>(bytes, scalar_, order_);
         for (std::size_t i = 0; i < numbers.size(); i += 3) {
             vectors.push_back({numbers[i], numbers[i + 1], numbers[i + 2]});
         }
@@ -115,10 +194,19 @@ double FoamFile::precision() const {
     return std::max(scalar_.precision(), tokens_.precision());
 }
 
-void FoamFile::read_dictionary(FunctionRef<void(std::string_view)> read_value) {
+void FoamFile::read_dictionary(FunctionRef<void(std::string_view)> read_entry) {
     tokens_.expect('{');
     while (!tokens_.accept('}')) {
-        read_value(word());
+        read_entry(word());
+        skip_value();
+    }
+}
+
+void FoamFile::skip_to(std::string_view key) {
+    while (word() != key) {
+        if (tokens_.at_end()) {
+            tokens_.fail_expecting(excerpt(key));
+        }
         skip_value();
     }
 }

@@ -3,6 +3,7 @@
 #include "framework/support/function_ref.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,17 +21,29 @@ public:
     void read_list(std::string_view things, FunctionRef<void()> read_item);
     /// A list of integers, also binary or as `N {value}`, which may stand for at most `most_uniform` of them.
     void read_labels(std::vector<std::int64_t>& labels, std::size_t most_uniform);
+    /// A list of truth values.
+    void skip_flags();
+    /// Appends a number, or `width` of them in brackets.
+    void read_value(std::vector<double>& values, std::size_t width);
+    /// A list of such, also binary or as `N {value}`.
+    void read_values(std::vector<double>& values, std::size_t width, std::size_t most_uniform);
     std::vector<Vec3> read_vectors();
     /// The relative rounding of those vectors.
     double precision() const;
 
-    /// `{key value; ...}`. `read_value(key)` may read a value; what it leaves is skipped.
-    void read_dictionary(FunctionRef<void(std::string_view)> read_value);
+    /// `{key value; ...}`. `read_entry(key)` may read a value; what it leaves is skipped.
+    void read_dictionary(FunctionRef<void(std::string_view)> read_entry);
+    /// Moves to the value of a key that is in no dictionary.
+    void skip_to(std::string_view key);
     std::string_view word();
+    /// A word that may hold brackets, as `inlet(1)` does.
+    std::string name();
 
 private:
     void read_architecture(std::string_view architecture);
-    std::string_view raw_list(std::size_t item_size);
+    std::string_view raw_list(NumberType& type, std::size_t width);
+    void skip_list_type();
+    std::optional<std::size_t> uniform_count(std::size_t most);
     void skip_value();
 
     Tokenizer tokens_;
@@ -39,6 +52,7 @@ private:
     NumberType scalar_{NumberType::Kind::real, 8};
     std::endian order_ = std::endian::little;
     bool binary_ = false;
+    bool knows_widths_ = false;
 };
 
 } // namespace polyvem::formats

@@ -6,7 +6,10 @@
 #include "stages/mesh/formats/mesh_builder.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 
+#include <fast_float/fast_float.h>
 #include <fmt/core.h>
+
+#include <cmath>
 
 namespace polyvem::formats {
 namespace {
@@ -87,17 +90,27 @@ void read_fvca6_cells(const InputFile& file, FaceList& faces, MeshBuilder& build
     expect_fvca6_section_end(tokens);
 }
 
-/// The number after the keyword counts materials, not lines.
+/// The number after the keyword counts materials, not lines. A line may go on with further numbers.
 void read_fvca6_materials(const InputFile& file, MeshBuilder& builder) {
     std::optional<Fvca6Section> section = find_fvca6_section(file, {"materialnumber"});
     if (!section) {
         return;
     }
     Tokenizer& tokens = section->records;
+    std::vector<double> attributes;
     for (std::size_t line = 0; line < builder.cell_count() && (line > 0 || !tokens.at_end()); ++line) {
         const ElementId cell(tokens.index("cell", builder.cell_count(), 1));
         builder.regions.numbered(tokens.integer()).members.push_back(cell);
-        tokens.line();
+        attributes.clear();
+        while (!tokens.at_line_end()) {
+            const std::string_view word = tokens.word();
+            double& value = attributes.emplace_back();
+            if (fast_float::from_chars(word.data(), word.data() + word.size(), value).ptr !=
+                word.data() + word.size()) {
+                value = std::nan("");
+            }
+        }
+        builder.cell_data.set_numbered("attribute", cell.index(), builder.cell_count(), attributes);
     }
 }
 

@@ -2,12 +2,15 @@
 
 #include "framework/support/log.hpp"
 #include "stages/mesh/formats/formats.hpp"
+#include "stages/mesh/formats/gmsh_copies.hpp"
 #include "stages/mesh/formats/gmsh_elements.hpp"
 #include "stages/mesh/formats/gmsh_tokenizer.hpp"
+#include "stages/mesh/formats/gmsh_views.hpp"
 #include "stages/mesh/formats/point_numbers.hpp"
 
 #include <fmt/core.h>
 
+#include <optional>
 #include <set>
 
 namespace polyvem::formats {
@@ -15,7 +18,8 @@ namespace {
 
 class GmshReader {
 public:
-    explicit GmshReader(const InputFile& file) : tokens_(file), builder_(file.name), numbers_(file) {}
+    explicit GmshReader(const InputFile& file)
+        : tokens_(file), builder_(file.name), numbers_(file), copies_(builder_), views_(builder_) {}
 
     Mesh read() {
         while (!tokens_.at_end()) {
@@ -36,6 +40,7 @@ public:
                 builder_.regions.rename(key.second, name);
             }
         }
+        report_what_is_left_out();
         Mesh mesh = builder_.finish();
         if (!names_.empty() && mesh.boundary_labels.empty() && mesh.region_labels.empty()) {
             warn(mesh.source + ": physical groups are named but no face or cell is in one; Mesh.SaveAll does that");
@@ -47,10 +52,30 @@ private:
     using Key = std::pair<std::int64_t, std::int64_t>; ///< A dimension and a tag.
     using Groups = std::span<const std::int64_t>;
 
+    void report_what_is_left_out() {
+        const std::string& source = builder_.source();
+        views_.report();
+        if (is_periodic_) {
+            note(source + ": the periodic pairs are not used; their faces are plain boundaries");
+        }
+        std::vector<std::string> groups;
+        for (const Key& key : groups_of_lines_) {
+            groups.push_back(names_.contains(key) ? names_[key] : std::to_string(key.second));
+        }
+        if (!groups.empty()) {
+            note(fmt::format("{}: left out the physical lines and points {}; only cells and faces have labels", source,
+                             some_names(groups)));
+        }
+        if (has_other_mesh_) {
+            warn(source + ": the file goes on with a mesh that has other cells; only the first mesh is read");
+        }
+    }
+
     void read_section(const std::string& section) {
         const std::string name = to_lower(section);
         if (name == "meshformat") {
             tokens_.read_format();
+            may_begin_copy_ = builder_.cell_count() > 0;
         } else if (name == "physicalnames") {
             read_names();
         } else if (tokens_.version() == 0 && (name == "nodes" || name == "nod")) {
@@ -61,13 +86,33 @@ private:
             tokens_.version() == 4 ? read_nodes_4() : read_nodes_2(name == "parametricnodes");
         } else if (name == "elements") {
             tokens_.version() == 4 ? read_elements_4() : read_elements_2();
-        } else if (tokens_.skip_past("$End" + section)) {
-            return;
         } else {
-            tokens_.fail(fmt::format("the section {} never ends", excerpt('$' + section)));
+            look_into(name);
+            if (!tokens_.skip_past("$End" + section)) {
+                const std::string cause = fmt::format("the section {} never ends", excerpt('$' + section));
+                if (!name.ends_with("data")) {
+                    tokens_.fail(cause);
+                }
+                warn(fmt::format("{}: {}; the file stops short", builder_.source(), cause));
+                tokens_.raw_bytes(tokens_.remaining());
+            }
+            return;
         }
         tokens_.expect("$End" + section);
     }
+
+    /// Sections that the mesh does not need.
+    void look_into(const std::string& name) {
+        if (name == "nodedata" || name == "elementdata" || name == "elementnodedata") {
+            views_.read(name, tokens_, current_numbers());
+        } else if (GmshTokenizer ahead = tokens_; name == "periodic") {
+            ahead.begin_data();
+            const bool is_raw = ahead.is_binary() && ahead.version() == 4;
+            is_periodic_ = is_periodic_ || (is_raw ? ahead.size_value() != 0 : ahead.word() != "0");
+        }
+    }
+
+    const PointNumbers& current_numbers() const { return numbers_of_copy_ ? *numbers_of_copy_ : numbers_; }
 
     void read_names() {
         for (std::size_t left = tokens_.count("physical names"); left > 0; --left) {
@@ -76,7 +121,11 @@ private:
                 names_[{2, dimension}] = names_[{3, dimension}] = tokens_.quoted_word();
             } else {
                 const std::int64_t tag = tokens_.integer();
+                const bool is_quoted = tokens_.peek() == '"';
                 names_[{dimension, tag}] = tokens_.quoted_word();
+                if (is_quoted && Tokenizer(tokens_).line().find_first_of("\"$") == std::string_view::npos) {
+                    tokens_.line(); // Gmsh passes over what follows a name.
+                }
             }
         }
     }
@@ -149,7 +198,19 @@ private:
         }
     }
 
-    void read_node(std::int64_t tag) { numbers_.add(tag, builder_.add_point(tokens_.position(), tag), tokens_); }
+    /// After a further $MeshFormat, a number that is taken shows that the mesh comes again.
+    void read_node(std::int64_t tag) {
+        const Vec3 position = tokens_.position();
+        if (std::exchange(may_begin_copy_, false) && (numbers_of_copy_ || numbers_.find(tag) != PointId::none())) {
+            numbers_of_copy_.emplace(tokens_.file());
+            views_.forget_cells();
+        }
+        if (numbers_of_copy_) {
+            numbers_of_copy_->add(tag, copies_.find_point(position, numbers_.find(tag)), tokens_);
+        } else {
+            numbers_.add(tag, builder_.add_point(position, tag), tokens_);
+        }
+    }
 
     /// In binary, one header gives the type and the number of tags for a run of elements.
     void read_elements_2() {
@@ -202,7 +263,7 @@ private:
         for (std::size_t node = 0; node < type.nodes; ++node) {
             const std::int64_t tag = tokens_.version() == 4 ? tokens_.size_value() : tokens_.int_value();
             if (type.shape->dimension >= 2 && node < type.shape->corners) {
-                nodes_[node] = numbers_.find(tag, element, tokens_);
+                nodes_[node] = current_numbers().find(tag, element, tokens_);
             }
         }
     }
@@ -214,15 +275,30 @@ private:
                 labels.numbered(std::abs(group)).members.push_back(member);
             }
         };
-        if (shape.dimension == 2 && !groups.empty()) {
+        const std::span<const PointId> corners = std::span(nodes_).first(shape.corners);
+        if (numbers_of_copy_) {
+            if (shape.dimension == 3) {
+                const ElementId cell = copies_.find_cell(corners);
+                has_other_mesh_ = has_other_mesh_ || cell == ElementId::none();
+                views_.name_cell(number, cell);
+            }
+        } else if (shape.dimension < 2) {
+            for (const std::int64_t group : groups) {
+                groups_of_lines_.emplace(shape.dimension, std::abs(group));
+            }
+        } else if (shape.dimension == 2 && !groups.empty()) {
             label(builder_.boundaries, builder_.add_facet(shape, nodes_));
         } else if (shape.dimension == 3) {
             const ElementId next(builder_.cell_count());
             const ElementId cell = tokens_.version() == 4
                                        ? next
-                                       : repeats_.find_or_add(std::span(nodes_).first(shape.corners),
-                                                              groups.empty() ? 0 : groups.front(), next);
-            label(builder_.regions, cell == next ? builder_.add_cell(shape, nodes_, number) : cell);
+                                       : repeats_.find_or_add(corners, groups.empty() ? 0 : groups.front(), next);
+            if (cell == next) {
+                builder_.add_cell(shape, nodes_, number);
+                copies_.add_cell(corners);
+            }
+            label(builder_.regions, cell);
+            views_.name_cell(number, cell);
         }
     }
 
@@ -247,6 +323,13 @@ private:
     GmshTokenizer tokens_;
     MeshBuilder builder_;
     PointNumbers numbers_;
+    GmshCopies copies_;
+    GmshViews views_;
+    std::optional<PointNumbers> numbers_of_copy_;
+    bool may_begin_copy_ = false;
+    bool has_other_mesh_ = false;
+    bool is_periodic_ = false;
+    std::set<Key> groups_of_lines_;
     GmshRepeats repeats_;
     std::map<Key, std::string> names_;
     std::map<Key, std::vector<std::int64_t>> groups_of_;

@@ -55,7 +55,7 @@ GmshType gmsh_type(std::int64_t number) {
 }
 
 ElementId GmshRepeats::find_or_add(std::span<const PointId> corners, std::int64_t group, ElementId next) {
-    assert(next.index() == entries_.size());
+    entries_.resize(next.index()); // Cells may have come from a part of the file in version 4.
     Entry entry{{}, group};
     entry.corners.fill(PointId::none());
     std::copy(corners.begin(), corners.end(), entry.corners.begin());

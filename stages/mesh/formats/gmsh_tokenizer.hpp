@@ -58,11 +58,13 @@ public:
         return values;
     }
 
+    double real_value() { return is_binary() ? raw<double>() : real(); }
+
     Vec3 position() { return is_binary() ? Vec3{raw<double>(), raw<double>(), raw<double>()} : point(); }
 
     void skip_reals(std::int64_t count) {
         for (; count > 0; --count) {
-            is_binary() ? raw<double>() : real();
+            real_value();
         }
     }
 

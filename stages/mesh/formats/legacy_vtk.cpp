@@ -5,6 +5,7 @@
 #include "stages/mesh/formats/formats.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 #include "stages/mesh/formats/vtk_grid.hpp"
+#include "stages/mesh/formats/vtk_lattice.hpp"
 
 #include <fmt/core.h>
 
@@ -50,7 +51,8 @@ std::string unescape_name(std::string_view escaped) {
 }
 
 bool is_mesh_keyword(const std::string& word) {
-    return word == "points" || word == "cells" || word == "cell_types";
+    return word == "points" || word == "cells" || word == "cell_types" || word == "dimensions" || word == "extent" ||
+           word == "origin" || word == "spacing";
 }
 
 bool is_data_keyword(const std::string& word) {
@@ -60,7 +62,7 @@ bool is_data_keyword(const std::string& word) {
 
 class LegacyVtkReader {
 public:
-    explicit LegacyVtkReader(const InputFile& file) : tokens_(file) {
+    LegacyVtkReader(const InputFile& file, const ReadOptions& options) : tokens_(file), options_(options) {
         piece_.place = file.name;
         piece_.streams_in_connectivity = true;
     }
@@ -70,6 +72,9 @@ public:
         while (!tokens_.at_end()) {
             const std::string keyword = to_lower(tokens_.word());
             arrays_ == nullptr || is_mesh_keyword(keyword) ? read_section(keyword) : read_data_section(keyword);
+        }
+        if (type_ != "unstructured_grid") {
+            make_lattice();
         }
         if (piece_.types.size() != piece_.ends.size()) {
             tokens_.fail(
@@ -94,11 +99,67 @@ private:
             tokens_.fail_expecting("ASCII or BINARY");
         }
         tokens_.expect("DATASET");
-        if (!tokens_.accept("UNSTRUCTURED_GRID")) {
-            tokens_.fail(fmt::format("the data set is {}, not an UNSTRUCTURED_GRID; in ParaView, apply Append Datasets "
-                                     "and save the result as .vtu",
-                                     excerpt(tokens_.word())));
+        const std::string_view type = tokens_.word();
+        type_ = to_lower(type);
+        if (type_ != "unstructured_grid" && type_ != "structured_points" && type_ != "rectilinear_grid" &&
+            type_ != "structured_grid") {
+            tokens_.fail(fmt::format("the data set is {}, not a grid of 3D cells; in ParaView, apply Merge Blocks or "
+                                     "Append Datasets, and save the result as .vtu",
+                                     excerpt(type)));
         }
+    }
+
+    /// False if the keyword is not one of those that describe a lattice.
+    bool read_lattice_section(const std::string& keyword) {
+        const auto read_reals = [&](std::span<double> values) {
+            std::generate(values.begin(), values.end(), [&] { return tokens_.real(); });
+        };
+        if (keyword == "dimensions" || keyword == "extent") {
+            VtkExtent& extent = extent_.emplace();
+            for (std::size_t low = 0; low < 6; low += 2) {
+                extent[low] = keyword == "extent" ? tokens_.integer() : 0;
+                extent[low + 1] =
+                    keyword == "extent" ? tokens_.integer() : std::max<std::int64_t>(tokens_.integer(), 0) - 1;
+            }
+        } else if (keyword == "origin") {
+            read_reals(frame_.origin);
+        } else if (keyword == "spacing" || keyword == "aspect_ratio") {
+            read_reals(frame_.spacing);
+        } else if (keyword == "direction") {
+            read_reals(frame_.direction);
+        } else if (keyword == "x_coordinates" || keyword == "y_coordinates" || keyword == "z_coordinates") {
+            ticks_[static_cast<std::size_t>(keyword[0] - 'x')] = coordinates(1);
+        } else if (keyword == "blanking") { // Before version 4: 0 for a hidden point.
+            const std::size_t count = tokens_.count("points", 1);
+            std::vector<double> flags = numbers<double>(count, number_type(to_lower(tokens_.word())));
+            std::transform(flags.begin(), flags.end(), flags.begin(), [](double shown) { return shown == 0 ? 2 : 0; });
+            piece_.point_data.push_back({"vtkGhostType", true, [flags] { return flags; }});
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    void make_lattice() {
+        if (!extent_) {
+            piece_.fail("the grid has no DIMENSIONS");
+        }
+        const VtkLattice lattice(piece_, *extent_, *extent_, options_);
+        if (type_ == "structured_points") {
+            lattice.set_image_points(frame_);
+        } else if (type_ == "rectilinear_grid") {
+            lattice.set_rectilinear_points(ticks_);
+        }
+        lattice.set_cells();
+    }
+
+    /// A count, a type, and `width` numbers for each.
+    std::vector<double> coordinates(std::size_t width) {
+        const std::size_t count = tokens_.count("points", width);
+        const NumberType type = number_type(to_lower(tokens_.word()));
+        std::vector<double> values = numbers<double>(width * count, type, true);
+        piece_.precision = std::max({piece_.precision, type.precision(), tokens_.precision()});
+        return values;
     }
 
     /// Broken data do not cost the mesh: reading goes on at the next section.
@@ -124,13 +185,10 @@ private:
 
     void read_section(const std::string& keyword) {
         if (keyword == "points") {
-            const std::size_t count = tokens_.count("points", 3);
-            const NumberType type = number_type(to_lower(tokens_.word()));
-            piece_.coordinates = numbers<double>(3 * count, type, true);
-            piece_.precision = std::max(type.precision(), tokens_.precision());
-        } else if (keyword == "cells") {
+            piece_.coordinates = coordinates(3);
+        } else if (keyword == "cells" && type_ == "unstructured_grid") {
             read_cells();
-        } else if (keyword == "cell_types") {
+        } else if (keyword == "cell_types" && type_ == "unstructured_grid") {
             piece_.types = numbers<std::int64_t>(tokens_.count("cells", 1), legacy_int);
         } else if (keyword == "cell_data" || keyword == "point_data") {
             tuples_ = static_cast<std::size_t>(tokens_.integer());
@@ -139,7 +197,7 @@ private:
             read_field();
         } else if (keyword == "metadata") {
             skip_metadata();
-        } else {
+        } else if (type_ == "unstructured_grid" || !read_lattice_section(keyword)) {
             read_attribute(keyword);
         }
     }
@@ -356,6 +414,11 @@ private:
     }
 
     Tokenizer tokens_;
+    const ReadOptions& options_;
+    std::string type_;
+    std::optional<VtkExtent> extent_;
+    VtkImageFrame frame_;
+    std::array<std::vector<double>, 3> ticks_;
     VtkPiece piece_;
     std::vector<VtkArray>* arrays_ = nullptr; ///< Of the current POINT_DATA or CELL_DATA.
     std::size_t tuples_ = 0;
@@ -366,7 +429,7 @@ private:
 
 Mesh read_legacy_vtk(const InputFile& file, const ReadOptions& options) {
     VtkGrid grid(file.name, options);
-    grid.add(LegacyVtkReader(file).read());
+    grid.add(LegacyVtkReader(file, options).read());
     return grid.finish();
 }
 

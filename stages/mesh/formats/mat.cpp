@@ -12,6 +12,8 @@
 
 #include <cmath>
 #include <cstdio>
+#include <cstdlib>
+#include <filesystem>
 
 namespace polyvem::formats {
 namespace {
@@ -98,23 +100,35 @@ void add_mat_cells(const matvar_t& elem3, MeshBuilder& builder) {
     }
 }
 
-/// matio opens only files, so what came gzipped goes into a temporary one that has no name and vanishes by itself.
-struct FileOnDisk {
-    explicit FileOnDisk(const InputFile& file) : path(file.name) {
-        if (file.bytes.size() == file.stored_size) {
-            return;
-        }
-        copy.reset(std::tmpfile());
-        if (!copy || std::fwrite(file.bytes.data(), file.bytes.size(), 1, copy.get()) != 1 ||
-            std::fflush(copy.get()) != 0) {
-            throw RunError("cannot unpack " + file.name + " into a temporary file");
-        }
-        path = fmt::format("/dev/fd/{}", fileno(copy.get()));
+/// matio opens only files, and looks into every variable. So unless the file on the disk is just what is needed, that
+/// goes into a temporary one, which is gone again once it is open.
+mat_t* open_mat(const InputFile& file, const std::vector<std::string_view>& needed) {
+    std::size_t size = 0;
+    for (const std::string_view stretch : needed) {
+        size += stretch.size();
     }
-
-    std::string path;
-    std::unique_ptr<std::FILE, int (*)(std::FILE*)> copy{nullptr, std::fclose};
-};
+    if (size == file.bytes.size() && size == file.stored_size) {
+        return Mat_Open(file.name.c_str(), MAT_ACC_RDONLY);
+    }
+    std::error_code ignored;
+    const std::filesystem::path folder = std::filesystem::temp_directory_path(ignored);
+    std::string path = (folder.empty() ? "/tmp" : folder) / "polyvem-XXXXXX";
+    const int descriptor = mkstemp(path.data());
+    std::FILE* copy = descriptor < 0 ? nullptr : fdopen(descriptor, "wb");
+    bool is_written = copy != nullptr;
+    for (const std::string_view stretch : needed) {
+        is_written = is_written && std::fwrite(stretch.data(), stretch.size(), 1, copy) == 1;
+    }
+    is_written = copy != nullptr && std::fclose(copy) == 0 && is_written;
+    mat_t* mat = is_written ? Mat_Open(path.c_str(), MAT_ACC_RDONLY) : nullptr;
+    if (descriptor >= 0) {
+        std::filesystem::remove(path, ignored);
+    }
+    if (!is_written) {
+        throw RunError(fmt::format("cannot copy the mesh of {} into the temporary file {}", file.name, path));
+    }
+    return mat;
+}
 
 /// A failure shows in what matio returns, and is reported in our own words.
 void ignore_matio_message(int /*level*/, char* /*message*/) {}
@@ -123,10 +137,8 @@ void ignore_matio_message(int /*level*/, char* /*message*/) {}
 
 Mesh read_mat(const InputFile& file) {
     MeshBuilder builder(file.name);
-    check_mat_sizes(file);
-    const FileOnDisk on_disk(file);
     Mat_LogInitFunc("polyvem", ignore_matio_message);
-    const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(Mat_Open(on_disk.path.c_str(), MAT_ACC_RDONLY), Mat_Close);
+    const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(open_mat(file, check_mat_sizes(file)), Mat_Close);
     if (!mat) {
         builder.fail("this MAT file is damaged");
     }

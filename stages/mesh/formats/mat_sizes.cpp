@@ -1,11 +1,14 @@
 #include "stages/mesh/formats/mat_sizes.hpp"
 
+#include "framework/support/error.hpp"
 #include "stages/mesh/formats/compression.hpp"
 #include "stages/mesh/formats/limits.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 #include <matio.h>
+
+#include <set>
 
 namespace polyvem::formats {
 namespace {
@@ -63,11 +66,31 @@ void check_mat_array(Tokenizer array, std::size_t depth) {
     }
 }
 
+/// Empty if the start of the variable makes no sense.
+std::string mat_variable_name(MatElement variable) {
+    constexpr std::size_t start_size = 1024;
+    const std::string_view stored = variable.content.raw_bytes(variable.content.remaining());
+    const bool is_packed = variable.type == MAT_T_COMPRESSED;
+    const std::string bytes = is_packed ? unpack_start(stored, start_size) : std::string(stored.substr(0, start_size));
+    const InputFile start{{}, bytes};
+    Tokenizer tokens(start);
+    tokens.set_binary(variable.content.byte_order());
+    try {
+        tokens.raw_bytes(is_packed ? 8 : 0); // The tag of the array.
+        next_mat_element(tokens);            // Its flags.
+        next_mat_element(tokens);            // Its sizes.
+        Tokenizer name = next_mat_element(tokens).content;
+        return std::string(name.raw_bytes(name.remaining()));
+    } catch (const InputError&) {
+        return {};
+    }
+}
+
 } // namespace
 
-void check_mat_sizes(const InputFile& file) {
+std::vector<std::string_view> check_mat_sizes(const InputFile& file) {
     if (file.bytes.starts_with("MATLAB 7.3")) { // HDF5, which checks for itself.
-        return;
+        return {file.bytes};
     }
     constexpr std::size_t header_size = 128;
     Tokenizer tokens(file);
@@ -76,8 +99,14 @@ void check_mat_sizes(const InputFile& file) {
         tokens.set_binary(std::endian::big);
     }
     std::size_t unpacked_size = 0;
-    while (tokens.remaining() > 0) {
+    std::vector<std::string_view> needed{file.bytes.substr(0, header_size)};
+    for (std::set<std::string> missing{"node3", "elem3"}; !missing.empty() && tokens.remaining() > 0;) {
+        const std::string_view rest = file.bytes.substr(file.bytes.size() - tokens.remaining());
         MatElement variable = next_mat_element(tokens);
+        if (missing.erase(mat_variable_name(variable)) == 0) {
+            continue;
+        }
+        needed.push_back(rest.substr(0, rest.size() - tokens.remaining()));
         if (variable.type == MAT_T_COMPRESSED) {
             const std::string bytes =
                 unpack_stream(variable.content.raw_bytes(variable.content.remaining()), file.name);
@@ -93,6 +122,7 @@ void check_mat_sizes(const InputFile& file) {
             check_mat_array(variable.content, 1);
         }
     }
+    return needed;
 }
 
 } // namespace polyvem::formats

@@ -55,6 +55,7 @@ public:
 
     PointId add_point(const Vec3& position, std::int64_t number);
     std::size_t point_count() const { return points_.size(); }
+    const Vec3& position(PointId point) const { return points_[point.index()]; }
     /// The coarsest relative rounding that is reported counts.
     void report_precision(double precision) { precision_ = std::max(precision_, precision); }
 
@@ -67,6 +68,7 @@ public:
 
     FacetId add_facet(std::span<const PointId> points);
     FacetId add_facet(const Shape& shape, std::span<const PointId> nodes);
+    std::size_t facet_count() const { return facet_offsets_.size() - 1; }
 
     /// Declares a facet boundary: see `Mesh::walls`.
     void add_wall(FacetId facet) { walls_.push_back(facet); }
@@ -77,6 +79,7 @@ public:
 
     Mesh finish();
 
+    const std::string& source() const { return source_; }
     [[noreturn]] void fail(const std::string& cause) const;
 
     LabelCollector<FacetId> boundaries;

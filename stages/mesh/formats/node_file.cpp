@@ -14,12 +14,21 @@ PointNumbers read_node_file(const InputFile& file, MeshBuilder& builder) {
     const std::size_t markers = tokens.at_line_end() || tokens.integer() == 0 ? 0 : 1;
 
     PointNumbers numbers(file);
+    std::vector<double> extras;
     for (std::size_t point = 0; point < count; ++point) {
         const std::int64_t number = tokens.integer();
         numbers.add(number, builder.add_point(tokens.point(), number), tokens);
-        for (std::size_t extra = 0; extra < attributes + markers && !tokens.at_line_end(); ++extra) {
-            tokens.real();
+        extras.clear();
+        while (extras.size() < attributes + markers && !tokens.at_line_end()) {
+            extras.push_back(tokens.real());
         }
+        if (extras.size() > attributes) {
+            if (const std::span<double> kept = builder.point_data.find("point_marker", 1, count); !kept.empty()) {
+                kept[point] = extras.back();
+            }
+            extras.pop_back();
+        }
+        builder.point_data.set_numbered("point_attribute", point, count, extras);
         if (!tokens.at_line_end()) {
             tokens.fail_expecting("the end of the line, since the header counts no more attributes");
         }

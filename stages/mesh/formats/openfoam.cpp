@@ -2,11 +2,16 @@
 
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
+#include "framework/support/text.hpp"
+#include "stages/mesh/formats/foam_fields.hpp"
 #include "stages/mesh/formats/foam_file.hpp"
 #include "stages/mesh/formats/formats.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
 
 #include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
 
 namespace polyvem::formats {
 namespace {
@@ -72,9 +77,65 @@ FoamLabels read_foam_face_cells(const InputFile& input, std::size_t face_count, 
     return cells;
 }
 
-void add_foam_cells(const FoamFiles& files, const FaceList& faces, MeshBuilder& builder) {
-    const std::array<FoamLabels, 2> face_to_cell{read_foam_face_cells(files.owner, faces.size(), true),
-                                                 read_foam_face_cells(files.neighbour, faces.size(), false)};
+struct FoamPatch {
+    std::string name;
+    std::string type;
+    std::size_t first = SIZE_MAX;
+    std::size_t count = SIZE_MAX;
+    std::string twin; ///< Another patch at the same place, on the same side.
+
+    /// Whether the solution goes on across it. Any other patch is a wall, even with cells on its far side.
+    bool is_coupled() const {
+        return type.starts_with("cyclic") || type.starts_with("processor") || type.ends_with("Cyclic") ||
+               to_lower(type).ends_with("ggi");
+    }
+};
+
+std::vector<FoamPatch> read_foam_patches(const InputFile& input, std::size_t face_count) {
+    FoamFile file(input);
+    std::vector<FoamPatch> patches;
+    std::size_t labelled = 0;
+    file.read_list("patches", [&] {
+        FoamPatch& patch = patches.emplace_back(FoamPatch{file.name()});
+        file.read_dictionary([&](std::string_view key) {
+            if (key == "type") {
+                patch.type = file.word();
+            } else if (key == "startFace") {
+                patch.first = static_cast<std::size_t>(file.tokens().integer());
+            } else if (key == "nFaces") {
+                patch.count = static_cast<std::size_t>(file.tokens().integer());
+            } else if (key == "originalPatch" || key == "nonOverlapPatch") {
+                patch.twin = file.name();
+            }
+        });
+        if (patch.first > face_count || patch.count > face_count - std::max(patch.first, labelled)) {
+            file.tokens().fail(fmt::format("patch {} needs a startFace and nFaces of its own within the {} faces",
+                                           excerpt(patch.name), face_count));
+        }
+        labelled += patch.count;
+    });
+    return patches;
+}
+
+/// A cyclicACMI patch and its twin list the same faces, which a cell must have only once.
+void disown_repeated_faces(const std::vector<FoamPatch>& patches, const FaceList& faces, FoamLabels& owner) {
+    for (const FoamPatch& patch : patches) {
+        const auto twin = patch.twin.empty() ? patches.end() : std::ranges::find(patches, patch.twin, &FoamPatch::name);
+        for (std::size_t i = 0; twin != patches.end() && i < std::min(patch.count, twin->count); ++i) {
+            const std::size_t face = patch.first + i;
+            const std::size_t copy = twin->first + i;
+            if (face != copy && owner[face] == owner[copy] && std::ranges::equal(faces[face], faces[copy])) {
+                owner[copy] = -1;
+            }
+        }
+    }
+}
+
+void add_foam_cells(const FoamFiles& files, const FaceList& faces, const std::vector<FoamPatch>& patches,
+                    MeshBuilder& builder) {
+    std::array<FoamLabels, 2> face_to_cell{read_foam_face_cells(files.owner, faces.size(), true),
+                                           read_foam_face_cells(files.neighbour, faces.size(), false)};
+    disown_repeated_faces(patches, faces, face_to_cell[0]);
     const auto for_each_side = [&](const auto& visit) {
         for (const FoamLabels& cells : face_to_cell) {
             for (std::size_t face = 0; face < cells.size(); ++face) {
@@ -107,76 +168,99 @@ void add_foam_cells(const FoamFiles& files, const FaceList& faces, MeshBuilder& 
     }
 }
 
-struct FoamPatch {
-    std::string name;
-    std::string type;
-    std::int64_t first = -1;
-    std::int64_t count = -1;
-};
-
-FoamPatch read_foam_patch(FoamFile& file) {
-    FoamPatch patch{std::string(file.word())};
-    file.read_dictionary([&](std::string_view key) {
-        if (key == "type") {
-            patch.type = file.word();
-        } else if (key == "startFace") {
-            patch.first = file.tokens().integer();
-        } else if (key == "nFaces") {
-            patch.count = file.tokens().integer();
+void add_foam_patches(const std::vector<FoamPatch>& patches, const FoamFiles& files, const FaceList& faces,
+                      MeshBuilder& builder) {
+    std::set<std::string> originals; // A non-conformal coupling has no faces, and names the patch that has them.
+    for (const FoamPatch& patch : patches) {
+        if (patch.is_coupled() && !patch.twin.empty()) {
+            originals.insert(patch.twin);
         }
-    });
-    return patch;
-}
-
-void read_foam_patches(const InputFile& input, const FaceList& faces, MeshBuilder& builder) {
-    FoamFile file(input);
-    std::size_t labelled = 0;
+    }
     std::vector<std::string> coupled;
-    file.read_list("patches", [&] {
-        const FoamPatch patch = read_foam_patch(file);
-        const auto first = static_cast<std::size_t>(patch.first);
-        const auto count = static_cast<std::size_t>(patch.count);
-        if (first > faces.size() || count > faces.size() - std::max(first, labelled)) {
-            file.tokens().fail(fmt::format("patch {} needs a startFace and nFaces of its own within the {} faces",
-                                           excerpt(patch.name), faces.size()));
-        }
-        labelled += count;
+    for (const FoamPatch& patch : patches) {
+        const bool is_coupled = patch.is_coupled() || originals.contains(patch.name);
         Label<FacetId>& label = builder.boundaries.named(patch.name);
-        for (std::size_t face = first; face < first + count; ++face) {
+        for (std::size_t face = patch.first; face < patch.first + patch.count; ++face) {
             label.members.push_back(builder.add_facet(faces[face]));
-            builder.add_wall(label.members.back());
+            if (!is_coupled) {
+                builder.add_wall(label.members.back());
+            }
         }
-        if (count > 0 && (patch.type.starts_with("cyclic") || patch.type.starts_with("processor"))) {
+        if (is_coupled && patch.count > 0) {
             coupled.push_back(patch.name);
         }
-    });
+    }
     if (!coupled.empty()) {
-        note(fmt::format("{}: the coupled patches {} are plain boundaries here", input.name, join(coupled, ", ")));
+        note(fmt::format("{}: the coupled patches {} are joined where they touch, and are otherwise plain boundaries: "
+                         "nothing is periodic",
+                         files.boundary.name, some_names(coupled)));
     }
 }
 
-void read_foam_zones(const InputFile& input, MeshBuilder& builder) {
-    FoamFile file(input);
-    FoamLabels cells;
+/// Calls `add(name, members)` for each zone. `thing` is "cell", "face" or "point", of which there are `count`.
+template <class Add>
+void read_foam_zones(const std::optional<InputFile>& input, const std::string& thing, std::size_t count,
+                     const Add& add) {
+    if (!input) {
+        return;
+    }
+    FoamFile file(*input);
     file.read_list("zones", [&] {
-        Label<ElementId>& zone = builder.regions.named(std::string(file.word()));
+        const std::string name = file.name();
+        FoamLabels members;
         file.read_dictionary([&](std::string_view key) {
-            if (key != "cellLabels") {
-                return;
-            }
-            if (file.tokens().peek() == 'L') { // List<label>
-                file.tokens().skip_past(">");
-            }
-            file.read_labels(cells, 1);
-            for (const std::int64_t cell : cells) {
-                if (static_cast<std::size_t>(cell) >= builder.cell_count()) {
-                    file.tokens().fail(fmt::format("zone {} names cell {}, which does not exist: there are {}",
-                                                   excerpt(zone.name), cell, builder.cell_count()));
-                }
-                zone.members.emplace_back(cell);
+            if (key == "flipMap") {
+                file.skip_flags();
+            } else if (key == thing + "Labels") {
+                file.read_labels(members, 1);
             }
         });
+        for (const std::int64_t member : members) {
+            if (static_cast<std::size_t>(member) >= count) {
+                file.tokens().fail(fmt::format("zone {} names {} {}, which does not exist: there are {}", excerpt(name),
+                                               thing, member, count));
+            }
+        }
+        add(name, members);
     });
+}
+
+void add_foam_face_zones(const FoamFiles& files, const std::vector<FoamPatch>& patches, const FaceList& faces,
+                         MeshBuilder& builder) {
+    std::set<std::string> taken;
+    for (const FoamPatch& patch : patches) {
+        if (patch.count > 0) {
+            taken.insert(patch.name);
+        }
+    }
+    read_foam_zones(files.face_zones, "face", faces.size(), [&](std::string name, const FoamLabels& members) {
+        if (taken.contains(name)) {
+            const std::string given = name;
+            while (taken.contains(name)) {
+                name += "_zone";
+            }
+            note(fmt::format("{}: the face zone {} is called {}, since a patch has its name", files.folder,
+                             excerpt(given), excerpt(name)));
+        }
+        Label<FacetId>& zone = builder.boundaries.named(name);
+        for (const std::int64_t face : members) {
+            zone.members.push_back(builder.add_facet(faces[static_cast<std::size_t>(face)]));
+        }
+    });
+}
+
+void report_foam_point_zones(const FoamFiles& files, std::size_t point_count) {
+    std::vector<std::string> names;
+    try {
+        read_foam_zones(files.point_zones, "point", point_count,
+                        [&](const std::string& name, const FoamLabels& /*members*/) { names.push_back(name); });
+    } catch (const InputError& error) {
+        note(fmt::format("{}; point zones are not needed", error.what()));
+    }
+    if (!names.empty()) {
+        note(fmt::format("{}: left out the point zones {}; only cells and faces have labels", files.folder,
+                         some_names(names)));
+    }
 }
 
 } // namespace
@@ -185,11 +269,19 @@ Mesh read_openfoam(const FoamFiles& files) {
     MeshBuilder builder(files.folder);
     read_foam_points(files.points, builder);
     const FaceList faces = read_foam_faces(files.faces, builder.point_count());
-    add_foam_cells(files, faces, builder);
-    read_foam_patches(files.boundary, faces, builder);
-    if (files.cell_zones) {
-        read_foam_zones(*files.cell_zones, builder);
-    }
+    const std::vector<FoamPatch> patches = read_foam_patches(files.boundary, faces.size());
+    add_foam_cells(files, faces, patches, builder);
+    add_foam_patches(patches, files, faces, builder);
+    read_foam_zones(files.cell_zones, "cell", builder.cell_count(),
+                    [&](const std::string& name, const FoamLabels& cells) {
+                        Label<ElementId>& zone = builder.regions.named(name);
+                        for (const std::int64_t cell : cells) {
+                            zone.members.emplace_back(cell);
+                        }
+                    });
+    add_foam_face_zones(files, patches, faces, builder);
+    report_foam_point_zones(files, builder.point_count());
+    read_foam_fields(files, builder);
     return builder.finish();
 }
 

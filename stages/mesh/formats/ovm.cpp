@@ -1,11 +1,15 @@
 // OpenVolumeMesh's text format. Half-edge 2e is edge e and 2e + 1 its reverse; half-faces are numbered likewise.
 
+#include "framework/support/error.hpp"
+#include "framework/support/log.hpp"
 #include "stages/mesh/formats/formats.hpp"
 #include "stages/mesh/formats/label_names.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
+
+#include <algorithm>
 
 namespace polyvem::formats {
 namespace {
@@ -63,23 +67,91 @@ void read_ovm_cells(Tokenizer& tokens, FaceList& faces, MeshBuilder& builder) {
     }
 }
 
-/// The values of the first integer property of this kind that has the wanted name, or else a usual one.
-std::vector<std::int64_t> read_ovm_labels(Tokenizer tokens, std::string_view kind, std::size_t count,
-                                          const std::string& wanted) {
-    for (; !tokens.at_end(); tokens.line()) {
-        if (!tokens.accept(kind)) {
-            continue;
+struct OvmProperty {
+    std::string kind; ///< Such as "cprop".
+    std::string type;
+    std::string name;
+    Tokenizer values;
+
+    bool is_integer() const { return type.ends_with("int") || type.ends_with("long") || type.ends_with("short"); }
+
+    /// 0 unless it holds numbers.
+    std::size_t width() const {
+        if (type.size() > 4 && type.starts_with("vec") && type[3] >= '2' && type[3] <= '4') {
+            return static_cast<std::size_t>(type[3] - '0');
         }
-        const std::string type = to_lower(tokens.word());
-        const std::string_view name = tokens.quoted_word();
-        const bool is_integer = type.ends_with("int") || type.ends_with("long") || type.ends_with("short");
-        if (is_integer && (wanted.empty() ? is_usual_label_name(name) : name == wanted)) {
-            std::vector<std::int64_t> values(count);
-            std::generate(values.begin(), values.end(), [&] { return tokens.integer(); });
-            return values;
+        return is_integer() || type == "bool" || type == "float" || type == "double" ? 1 : 0;
+    }
+};
+
+std::vector<OvmProperty> find_ovm_properties(Tokenizer tokens) {
+    std::vector<OvmProperty> properties;
+    for (; !tokens.at_end(); tokens.line()) {
+        const std::string kind = to_lower(tokens.word());
+        if (kind.ends_with("prop") && kind.size() <= 6 && !tokens.at_line_end()) {
+            const std::string type = to_lower(tokens.word());
+            std::string_view name = trim(Tokenizer(tokens).line());
+            if (name.size() > 1 && name.starts_with('"')) {
+                name = name.substr(1, name.find('"', 1) - 1);
+            }
+            properties.push_back({kind, type, std::string(name), tokens});
+            properties.back().values.line();
         }
     }
-    return {};
+    return properties;
+}
+
+/// The first integer property of this kind that has the wanted name, or else a usual one.
+const OvmProperty* ovm_label_property(const std::vector<OvmProperty>& properties, std::string_view kind,
+                                      const std::string& wanted) {
+    const auto found = std::find_if(properties.begin(), properties.end(), [&](const OvmProperty& each) {
+        return each.kind == kind && each.is_integer() &&
+               (wanted.empty() ? is_usual_label_name(each.name) : each.name == wanted);
+    });
+    return found == properties.end() ? nullptr : &*found;
+}
+
+std::vector<std::int64_t> read_ovm_labels(const OvmProperty* property, std::size_t count) {
+    if (property == nullptr) {
+        return {};
+    }
+    Tokenizer tokens = property->values;
+    std::vector<std::int64_t> values(count);
+    std::generate(values.begin(), values.end(), [&] { return tokens.integer(); });
+    return values;
+}
+
+void keep_ovm_property(const OvmProperty& property, std::size_t count, DataCollector& data) {
+    if (property.width() == 0) {
+        data.leave_out(property.name, "only numbers are read");
+        return;
+    }
+    try {
+        Tokenizer tokens = property.values;
+        for (double& value : data.find(property.name, property.width(), count)) {
+            value = tokens.real();
+        }
+    } catch (const InputError& error) {
+        data.leave_out(property.name, error.what());
+    }
+}
+
+void keep_ovm_properties(const std::vector<OvmProperty>& properties, const OvmProperty* face_labels,
+                         MeshBuilder& builder) {
+    std::vector<std::string> others;
+    for (const OvmProperty& property : properties) {
+        if (property.kind == "cprop") {
+            keep_ovm_property(property, builder.cell_count(), builder.cell_data);
+        } else if (property.kind == "vprop") {
+            keep_ovm_property(property, builder.point_count(), builder.point_data);
+        } else if (&property != face_labels) {
+            others.push_back(property.name);
+        }
+    }
+    if (!others.empty()) {
+        note(fmt::format("{}: left out the properties {}, which are not of cells or vertices", builder.source(),
+                         some_names(others)));
+    }
 }
 
 } // namespace
@@ -94,8 +166,11 @@ Mesh read_ovm(const InputFile& file, const ReadOptions& options) {
     FaceList faces = read_ovm_faces(tokens, read_ovm_edges(tokens, builder.point_count()));
     read_ovm_cells(tokens, faces, builder);
 
-    const std::vector<std::int64_t> of_cells = read_ovm_labels(tokens, "CProp", builder.cell_count(), options.labels);
-    const std::vector<std::int64_t> of_faces = read_ovm_labels(tokens, "FProp", faces.size(), options.labels);
+    const std::vector<OvmProperty> properties = find_ovm_properties(tokens);
+    const OvmProperty* face_labels = ovm_label_property(properties, "fprop", options.labels);
+    const std::vector<std::int64_t> of_cells =
+        read_ovm_labels(ovm_label_property(properties, "cprop", options.labels), builder.cell_count());
+    const std::vector<std::int64_t> of_faces = read_ovm_labels(face_labels, faces.size());
     if (!options.labels.empty() && of_cells.empty() && of_faces.empty()) {
         builder.fail(fmt::format("there is no integer CProp or FProp '{}' to take labels from", options.labels));
     }
@@ -107,6 +182,7 @@ Mesh read_ovm(const InputFile& file, const ReadOptions& options) {
             builder.boundaries.numbered(of_faces[face]).members.push_back(builder.add_facet(faces[face]));
         }
     }
+    keep_ovm_properties(properties, face_labels, builder);
     return builder.finish();
 }
 

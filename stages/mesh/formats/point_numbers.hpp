@@ -27,17 +27,22 @@ public:
         entry = point;
     }
 
-    PointId find(std::int64_t number, std::int64_t element, const Tokenizer& tokens) const {
-        if (const auto index = static_cast<std::size_t>(number);
-            index < table_.size() && table_[index] != PointId::none()) {
+    /// None if there is no such point.
+    PointId find(std::int64_t number) const {
+        if (const auto index = static_cast<std::size_t>(number); index < table_.size()) {
             return table_[index];
         }
         const auto other = others_.find(number);
-        if (other == others_.end()) {
+        return other == others_.end() ? PointId::none() : other->second;
+    }
+
+    PointId find(std::int64_t number, std::int64_t element, const Tokenizer& tokens) const {
+        const PointId point = find(number);
+        if (point == PointId::none()) {
             tokens.fail("element " + std::to_string(element) + " names point " + std::to_string(number) +
                         ", which does not exist");
         }
-        return other->second;
+        return point;
     }
 
 private:

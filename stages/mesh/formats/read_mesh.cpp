@@ -9,6 +9,7 @@
 #include "stages/mesh/formats/grdecl/grdecl.hpp"
 #include "stages/mesh/formats/medit/medit.hpp"
 #include "stages/mesh/formats/neper/neper.hpp"
+#include "stages/mesh/formats/other_formats.hpp"
 
 #include <algorithm>
 #include <filesystem>
@@ -36,7 +37,8 @@ bool is_legacy_vtk(const FileStart& start) {
 }
 
 bool is_gmsh(const FileStart& start) {
-    return start.first_word.starts_with('$');
+    return start.first_word.starts_with('$') && // So do the comments of Nastran.
+           (start.first_word == "$comments" || start.mentions("$meshformat") || start.mentions("$endnod"));
 }
 
 bool is_ovm(const FileStart& start) {
@@ -59,18 +61,6 @@ InputFile required_file(const fs::path& path, const std::string& needed_by) {
         throw InputError({path}, "there is no such file, and " + needed_by + " needs it");
     }
     return *file;
-}
-
-Mesh read_foam_folder(const fs::path& given) {
-    for (const fs::path& folder : {given, given / "polyMesh", given / "constant" / "polyMesh"}) {
-        if (std::optional<InputFile> points = InputFile::find(folder / "points")) {
-            const auto part = [&](const char* name) { return required_file(folder / name, "an OpenFOAM mesh"); };
-            return read_openfoam({folder, *points, part("faces"), part("owner"), part("neighbour"), part("boundary"),
-                                  InputFile::find(folder / "cellZones")});
-        }
-    }
-    throw InputError({given}, "a folder is read as an OpenFOAM mesh, but there is no file 'points' in it, in polyMesh "
-                              "or in constant/polyMesh");
 }
 
 Mesh read_node_and_ele(const InputFile& named) {
@@ -127,7 +117,7 @@ struct FolderFormat {
 const std::vector<FileFormat> file_formats{
     {"MAT from version 5", is_mat, read_mat},
     {"Medit", is_medit, read_medit},
-    {"VTK's XML formats", is_vtk_xml, read_vtu, {".vtu", ".pvtu"}},
+    {"VTK's XML formats", is_vtk_xml, read_vtu, {".vtu", ".pvtu", ".vti", ".vtr", ".vts", ".vtm"}},
     {"legacy VTK", is_legacy_vtk, read_legacy_vtk},
     {"Gmsh", is_gmsh, read_gmsh},
     {"OpenVolumeMesh", is_ovm, read_ovm},
@@ -153,6 +143,7 @@ const FileFormat& format_of(const InputFile& file) {
             return format;
         }
     }
+    refuse_other_format(start);
     const bool is_empty = trim(file.bytes).empty();
     std::vector<std::string> names;
     for (const FileFormat& format : file_formats) {

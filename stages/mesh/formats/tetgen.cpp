@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <set>
 
 namespace polyvem::formats {
 namespace {
@@ -43,6 +44,21 @@ void add_tetgen_label(LabelCollector<EntityId>& labels, double value, EntityId m
     label.members.push_back(member);
 }
 
+/// Many different fractions are a coefficient, and no regions.
+void add_tetgen_regions(const std::vector<double>& attributes, MeshBuilder& builder) {
+    constexpr std::size_t few = 1000;
+    std::set<double> fractions;
+    for (const double value : attributes) {
+        if (std::isfinite(value) && value != std::trunc(value) && fractions.insert(value).second &&
+            fractions.size() > few) {
+            return;
+        }
+    }
+    for (std::size_t cell = 0; cell < attributes.size(); ++cell) {
+        add_tetgen_label(builder.regions, attributes[cell], ElementId(cell));
+    }
+}
+
 /// Returns the number of nodes of a tetrahedron.
 std::size_t read_tetgen_cells(const InputFile& file, const PointNumbers& numbers, MeshBuilder& builder) {
     Tokenizer tokens(file);
@@ -53,17 +69,20 @@ std::size_t read_tetgen_cells(const InputFile& file, const PointNumbers& numbers
     }
     const std::size_t attributes = tokens.at_line_end() ? 0 : tokens.count("attributes");
     TetgenRecord record;
+    std::vector<double> regions;
     for (std::size_t i = 0; i < count; ++i) {
         record.read(tokens, numbers, nodes);
         const ElementId cell = builder.add_cell(shapes::tetrahedron, record.corners, record.number);
         if (record.rest.size() < attributes) {
             tokens.fail(fmt::format("element {} has fewer attributes than the header counts", record.number));
         }
+        builder.cell_data.set_numbered("attribute", cell.index(), count, std::span(record.rest).first(attributes));
         if (attributes > 0) { // TetGen puts the region behind any other attributes.
-            add_tetgen_label(builder.regions, record.rest[attributes - 1], cell);
+            regions.push_back(record.rest[attributes - 1]);
         }
     }
     tokens.expect_end("tetrahedron");
+    add_tetgen_regions(regions, builder);
     return nodes;
 }
 

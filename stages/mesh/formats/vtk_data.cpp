@@ -34,9 +34,6 @@ void copy_vtk_array(const VtkArray& array, std::span<const EntityId> ids, std::s
 template <class EntityId>
 void keep_vtk_arrays(const VtkPiece& piece, const std::vector<VtkArray>& arrays, std::span<const EntityId> ids,
                      std::size_t count, DataCollector& data) {
-    if (std::all_of(ids.begin(), ids.end(), [](EntityId id) { return id == EntityId::none(); })) {
-        return;
-    }
     std::set<std::string_view> seen;
     for (const VtkArray& array : arrays) {
         if (is_vtk_bookkeeping(piece, array.name)) {

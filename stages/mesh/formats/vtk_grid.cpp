@@ -2,12 +2,15 @@
 
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
+#include "framework/support/text.hpp"
 #include "stages/mesh/formats/vtk_data.hpp"
 #include "stages/mesh/formats/vtk_labels.hpp"
 #include "stages/numerics/vtu_names.hpp"
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace polyvem::formats {
@@ -68,14 +71,25 @@ std::vector<bool> ghost_cells(const VtkPiece& piece) {
         ghosts[cell] =
             (saved_number(flags, cell, 0) & duplicate_refined_or_hidden) != 0 || saved_number(levels, cell, 0) != 0;
     }
+    if (piece.is_lattice) { // There a hidden point hides its cells.
+        constexpr std::int64_t hidden_point = 2;
+        const std::vector<double> of_points = piece.point_values("vtkGhostType");
+        const std::size_t corners = piece.connectivity.size() / ghosts.size();
+        for (std::size_t i = 0; !of_points.empty() && i < piece.connectivity.size(); ++i) {
+            if ((saved_number(of_points, static_cast<std::size_t>(piece.connectivity[i]), 0) & hidden_point) != 0) {
+                ghosts[i / corners] = true;
+            }
+        }
+    }
     return ghosts;
 }
 
 /// Adds the cells of one piece.
 class VtkCells {
 public:
-    VtkCells(const VtkPiece& piece, std::span<const PointId> point_ids, MeshBuilder& builder, const VtkLabels& labels)
-        : piece_(piece), point_ids_(point_ids), builder_(builder), labels_(labels) {
+    VtkCells(const VtkPiece& piece, std::span<const PointId> point_ids, MeshBuilder& builder, const VtkLabels& labels,
+             bool keeps_polygons)
+        : piece_(piece), point_ids_(point_ids), builder_(builder), labels_(labels), keeps_polygons_(keeps_polygons) {
         for (std::size_t face = 0; face < piece.face_ends.size(); ++face) {
             cell_ = face;
             for (const PointId point : to_points(row(piece.face_connectivity, piece.face_ends), "face")) {
@@ -103,6 +117,8 @@ public:
         }
     }
 
+    std::int64_t labelled_lines() const { return labelled_lines_; }
+
 private:
     using Integers = std::span<const std::int64_t>;
 
@@ -112,6 +128,7 @@ private:
             fail(fmt::format("has the VTK type {}, which is not read", type));
         }
         if (shape->dimension < 2) {
+            labelled_lines_ += type != 0 && labels_.is_labelled(cell_) ? 1 : 0;
             return;
         }
         if (nodes.size() < shape->corners || (type <= vtk_last_linear_type && nodes.size() > shape->corners)) {
@@ -119,13 +136,13 @@ private:
         }
         if (shape->dimension == 3) {
             labels_.apply(cell_, builder_.add_cell(*shape, nodes, number));
-        } else if (!labels_.empty()) {
+        } else if (keeps_polygons_) {
             labels_.apply(cell_, builder_.add_facet(*shape, nodes));
         }
     }
 
     void add_polygons(std::int64_t type, std::span<const PointId> nodes) {
-        if (labels_.empty() || nodes.size() < 3) {
+        if (!keeps_polygons_ || nodes.size() < 3) {
             return;
         }
         if (type == vtk_triangle_strip) {
@@ -204,6 +221,8 @@ private:
     std::span<const PointId> point_ids_;
     MeshBuilder& builder_;
     const VtkLabels& labels_;
+    bool keeps_polygons_;
+    std::int64_t labelled_lines_ = 0;
     FaceList faces_;
     std::vector<PointId> points_;
     std::size_t cell_ = 0;
@@ -224,24 +243,90 @@ void VtkPiece::fail(const std::string& cause) const {
     throw InputError({place}, cause);
 }
 
+bool has_3d_cells(const VtkPiece& piece) {
+    return std::any_of(piece.types.begin(), piece.types.end(), [](std::int64_t type) {
+        const Shape* shape = vtk_shape(type);
+        return type == vtk_polyhedron || (shape != nullptr && shape->dimension == 3);
+    });
+}
+
+void VtkGrid::begin_block(const std::vector<std::string>& labels) {
+    has_blocks_ = true;
+    block_ = {labels, points_before_, cells_before_};
+    known_points_.clear();
+}
+
+/// None if there is none. Blocks of polygons come last, so the points of all cells are known by then.
+PointId VtkGrid::point_of_cells_at(const Vec3& position) {
+    const auto key_of = [&](PointId point) {
+        const Vec3& at = builder_.position(point);
+        return std::array{at.x, at.y, at.z};
+    };
+    if (points_by_position_.empty()) {
+        for (std::size_t point = 0; point < builder_.point_count(); ++point) {
+            points_by_position_.emplace_back(point);
+        }
+        std::ranges::stable_sort(points_by_position_, {}, key_of);
+    }
+    const std::array key{position.x, position.y, position.z};
+    const auto found = std::ranges::lower_bound(points_by_position_, key, {}, key_of);
+    return found != points_by_position_.end() && key_of(*found) == key ? *found : PointId::none();
+}
+
 std::vector<PointId> VtkGrid::add_points(const VtkPiece& piece) {
     const std::vector<double> numbers = piece.point_values(vtu_names::vertex_number);
     const bool keeps_cracks = piece.keeps_cracks && !numbers.empty();
     if (keeps_cracks && std::exchange(builder_.weld, false)) {
-        note(piece.place + ": saved with mesh.weld: false, so coincident points stay apart");
+        note(piece.place + ": saved with walls or with mesh.weld: false, so coincident points stay apart");
     }
     builder_.report_precision(piece.precision);
+    const bool is_surface = has_blocks_ && !has_3d_cells(piece);
     std::vector<PointId> points(piece.coordinates.size() / 3);
     for (std::size_t i = 0; i < points.size(); ++i) {
         const PointId next(builder_.point_count());
-        const std::int64_t number = saved_number(numbers, i, next.value);
         const Vec3 at{piece.coordinates[3 * i], piece.coordinates[3 * i + 1], piece.coordinates[3 * i + 2]};
-        points[i] = keeps_cracks ? known_points_.try_emplace({number, at.x, at.y, at.z}, next).first->second : next;
+        std::int64_t number = points_before_;
+        points[i] = next;
+        if (const PointId known = is_surface ? point_of_cells_at(at) : PointId::none(); known != PointId::none()) {
+            points[i] = known;
+        } else if (!piece.point_places.empty()) {
+            number = block_.first_point + piece.point_places[i];
+            points[i] = block_.lattice_points.try_emplace(number, next).first->second;
+        } else if (keeps_cracks) {
+            points[i] =
+                known_points_.try_emplace({saved_number(numbers, i, number), at.x, at.y, at.z}, next).first->second;
+        }
         if (points[i] == next) {
-            builder_.add_point(at, number);
+            builder_.add_point(at, has_blocks_ ? number : saved_number(numbers, i, number));
+            points_before_ = std::max(points_before_, number + 1);
         }
     }
     return points;
+}
+
+/// Every piece has it, but a block need not.
+std::string VtkGrid::label_array_of(const VtkPiece& piece) {
+    if (label_array_.empty() && (!has_blocks_ || has_3d_cells(piece))) {
+        label_array_ = choose_label_array(piece);
+    }
+    if (has_blocks_ && std::ranges::count(piece.cell_data, label_array_, &VtkArray::name) == 0) {
+        return {};
+    }
+    found_label_array_ = true;
+    return label_array_;
+}
+
+void VtkGrid::label_block(std::size_t first_cell, std::size_t first_facet) {
+    const auto add_to = [](auto& labels, const std::string& name, std::size_t first, std::size_t last) {
+        auto* members = first < last ? &labels.named(name).members : nullptr;
+        for (std::size_t member = first; member < last; ++member) {
+            members->emplace_back(member);
+        }
+    };
+    for (const std::string& name : block_.labels) {
+        add_to(builder_.regions, name, first_cell, builder_.cell_count());
+        add_to(builder_.boundaries, name, first_facet, builder_.facet_count());
+    }
 }
 
 void VtkGrid::add(const VtkPiece& piece) {
@@ -249,22 +334,43 @@ void VtkGrid::add(const VtkPiece& piece) {
     if (piece.types.empty()) {
         return;
     }
-
-    if (label_array_.empty()) {
-        label_array_ = choose_label_array(piece);
-    }
-    const VtkLabels labels(piece, label_array_, builder_);
-    const std::vector<double> cell_numbers = piece.cell_values(vtu_names::cell_number);
+    const VtkLabels labels(piece, label_array_of(piece), builder_);
+    // Blocks have each their own numbers, so they are counted afresh.
+    const std::vector<double> numbers = has_blocks_ ? std::vector<double>() : piece.cell_values(vtu_names::cell_number);
     const std::vector<bool> ghosts = ghost_cells(piece);
-    VtkCells cells(piece, points, builder_, labels);
+    const std::size_t first_cell = builder_.cell_count();
+    const std::size_t first_facet = builder_.facet_count();
+    VtkCells cells(piece, points, builder_, labels, !labels.empty() || !block_.labels.empty());
     std::vector<ElementId> elements(piece.types.size());
     for (std::size_t cell = 0; cell < piece.types.size(); ++cell) {
+        const bool is_placed = !piece.cell_places.empty();
+        const std::int64_t number = is_placed ? block_.first_cell + piece.cell_places[cell] : cells_before_;
+        cells_before_ = std::max(cells_before_, number + 1);
         const ElementId next(builder_.cell_count());
-        cells.add(cell, saved_number(cell_numbers, cell, cells_before_++), ghosts[cell]);
+        cells.add(cell, saved_number(numbers, cell, number),
+                  ghosts[cell] || (is_placed && !block_.lattice_cells.insert(number).second));
         elements[cell] = builder_.cell_count() > next.index() ? next : ElementId::none();
     }
-    add_vtk_data(piece, elements, builder_);
-    add_vtk_data(piece, points, builder_);
+    labelled_lines_ += cells.labelled_lines();
+    label_block(first_cell, first_facet);
+    if (builder_.cell_count() > first_cell) {
+        add_vtk_data(piece, elements, builder_);
+        add_vtk_data(piece, points, builder_);
+    } else if (builder_.facet_count() == first_facet && !block_.labels.empty() && !has_3d_cells(piece)) {
+        note(piece.place + ": this block has only lines or points, and is left out");
+    }
+}
+
+Mesh VtkGrid::finish() {
+    if (!label_array_.empty() && !found_label_array_ && builder_.cell_count() > 0) {
+        builder_.fail(fmt::format("no block has a cell array '{}' to take labels from", label_array_));
+    }
+    Mesh mesh = builder_.finish();
+    if (labelled_lines_ > 0) {
+        note(fmt::format("{}: left out {}; only cells and faces have labels", mesh.source,
+                         counted(labelled_lines_, "labelled line or point", "labelled lines or points")));
+    }
+    return mesh;
 }
 
 } // namespace polyvem::formats

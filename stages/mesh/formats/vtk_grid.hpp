@@ -6,6 +6,8 @@
 #include <functional>
 #include <string>
 #include <tuple>
+#include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 // What XML and legacy VTK files have in common, once their arrays are decoded.
@@ -50,6 +52,11 @@ struct VtkPiece {
     std::vector<std::int64_t> polyhedron_faces;
     std::vector<std::int64_t> polyhedron_ends;
 
+    /// Of a lattice in several pieces, which may overlap: where each point and cell is in the whole.
+    bool is_lattice = false;
+    std::vector<std::int64_t> point_places;
+    std::vector<std::int64_t> cell_places;
+
     std::vector<VtkArray> point_data;
     std::vector<VtkArray> cell_data;
     VtkLabelTable label_table;
@@ -61,20 +68,41 @@ struct VtkPiece {
     [[noreturn]] void fail(const std::string& cause) const;
 };
 
+bool has_3d_cells(const VtkPiece& piece);
+
 /// Joins pieces into one mesh.
 class VtkGrid {
 public:
     VtkGrid(const std::string& source, const ReadOptions& options) : builder_(source), label_array_(options.labels) {}
 
+    /// The pieces from here on are a data set of their own, and their cells and polygons get these labels.
+    void begin_block(const std::vector<std::string>& labels);
     void add(const VtkPiece& piece);
-    Mesh finish() { return builder_.finish(); }
+    Mesh finish();
 
 private:
+    struct Block {
+        std::vector<std::string> labels;
+        std::int64_t first_point = 0;
+        std::int64_t first_cell = 0;
+        std::unordered_map<std::int64_t, PointId> lattice_points;
+        std::unordered_set<std::int64_t> lattice_cells;
+    };
+
     std::vector<PointId> add_points(const VtkPiece& piece);
+    PointId point_of_cells_at(const Vec3& position);
+    std::string label_array_of(const VtkPiece& piece);
+    void label_block(std::size_t first_cell, std::size_t first_facet);
 
     MeshBuilder builder_;
     std::string label_array_; ///< Once chosen, it is the same for all pieces.
+    bool found_label_array_ = false;
+    bool has_blocks_ = false;
+    Block block_;
+    std::vector<PointId> points_by_position_;
+    std::int64_t points_before_ = 0;
     std::int64_t cells_before_ = 0;
+    std::int64_t labelled_lines_ = 0;
     /// By number and position. It joins pieces that must not be welded.
     std::map<std::tuple<std::int64_t, double, double, double>, PointId> known_points_;
 };

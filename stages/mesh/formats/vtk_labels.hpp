@@ -14,6 +14,8 @@ public:
     VtkLabels(const VtkPiece& piece, const std::string& array, MeshBuilder& builder);
 
     bool empty() const { return values_.empty(); }
+    /// 0 and -1 are what programs write for a cell that is in no group.
+    bool is_labelled(std::size_t cell) const { return !empty() && values_[cell] > 0; }
     void apply(std::size_t cell, ElementId element) const { apply(cell, element, builder_.regions, region_sets_); }
     void apply(std::size_t cell, FacetId facet) const { apply(cell, facet, builder_.boundaries, boundary_sets_); }
 

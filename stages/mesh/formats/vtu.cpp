@@ -1,161 +1,169 @@
-// VTK's XML formats for unstructured grids: .vtu, and .pvtu, which lists .vtu files.
+// VTK's XML formats. A file holds one data set, or lists the files of its pieces, or lists blocks that are such files.
 
+#include "framework/support/log.hpp"
 #include "stages/mesh/formats/formats.hpp"
-#include "stages/mesh/formats/tokenizer.hpp"
 #include "stages/mesh/formats/vtk_grid.hpp"
 #include "stages/mesh/formats/vtu_document.hpp"
-#include "stages/numerics/vtu_names.hpp"
+#include "stages/mesh/formats/vtu_pieces.hpp"
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <set>
 
 namespace polyvem::formats {
 namespace {
 
-pugi::xml_node array_named(pugi::xml_node parent, std::string_view name) {
-    return parent.find_child(
-        [&](pugi::xml_node array) { return equal_ignoring_case(array.attribute("Name").as_string(), name); });
+pugi::xml_node first_child_among(pugi::xml_node parent, std::initializer_list<std::string_view> names) {
+    return parent.find_child([&](pugi::xml_node child) { return std::ranges::count(names, child.name()) > 0; });
 }
 
-std::vector<std::int64_t> integers_named(VtuDocument& document, pugi::xml_node parent, std::string_view name) {
-    const pugi::xml_node array = array_named(parent, name);
-    return array.empty() ? std::vector<std::int64_t>() : document.values<std::int64_t>(array);
+pugi::xml_node list_of_pieces(const VtuDocument& document) {
+    return first_child_among(document.root(),
+                             {"PUnstructuredGrid", "PPolyData", "PImageData", "PRectilinearGrid", "PStructuredGrid"});
 }
 
-void read_vtu_points(VtuDocument& document, pugi::xml_node node, VtkPiece& piece) {
-    const std::size_t promised = document.count(node, "NumberOfPoints");
-    if (promised == 0) {
-        return;
-    }
-    const pugi::xml_node array = node.child("Points").child("DataArray");
-    if (array.empty() || array.attribute("NumberOfComponents").as_int() != 3) {
-        document.fail(array.empty() ? node : array, "Points needs a DataArray with NumberOfComponents=\"3\"");
-    }
-    piece.coordinates = document.values<double>(array, &piece.precision);
-    if (piece.coordinates.size() % 3 != 0 || piece.coordinates.size() / 3 != promised) {
-        document.fail(array, fmt::format("the header promises {} points, but the file holds {} coordinates", promised,
-                                         piece.coordinates.size()));
-    }
+pugi::xml_node list_of_blocks(const VtuDocument& document) {
+    return first_child_among(document.root(), {"vtkMultiBlockDataSet", "vtkPartitionedDataSetCollection",
+                                               "vtkPartitionedDataSet", "Collection"});
 }
 
-void read_vtu_cells(VtuDocument& document, pugi::xml_node node, VtkPiece& piece) {
-    const std::size_t promised = document.count(node, "NumberOfCells");
-    if (promised == 0) {
-        return;
-    }
-    const pugi::xml_node cells = node.child("Cells");
-    const auto one_for_each_cell = [&](std::string_view name) {
-        std::vector<std::int64_t> values = integers_named(document, cells, name);
-        if (values.size() != promised) {
-            document.fail(cells.empty() ? node : cells,
-                          fmt::format("the header promises {} cells, but the array '{}' holds {} values", promised,
-                                      name, values.size()));
+class VtkXmlReader {
+public:
+    VtkXmlReader(const InputFile& file, const ReadOptions& options)
+        : file_(file), options_(options), grid_(file.name, options) {}
+
+    Mesh read() {
+        is_new_file(file_.name);
+        read_file(file_, {}, 0);
+        // Last, so that they find the points of the cells.
+        for (const auto& [file, labels] : surfaces_) {
+            seen_.clear();
+            VtuDocument document(file);
+            grid_.begin_block(labels);
+            for_each_piece(document, file.name, [&](const VtkPiece& piece) {
+                if (!has_3d_cells(piece)) {
+                    grid_.add(piece);
+                }
+            });
         }
-        return values;
-    };
-    piece.types = one_for_each_cell("types");
-    piece.ends = one_for_each_cell("offsets");
-    piece.connectivity = integers_named(document, cells, "connectivity");
-    piece.polyhedron_faces = integers_named(document, cells, "polyhedron_to_faces");
-    if (!piece.polyhedron_faces.empty()) {
-        piece.polyhedron_ends = one_for_each_cell("polyhedron_offsets");
-        piece.face_connectivity = integers_named(document, cells, "face_connectivity");
-        piece.face_ends = integers_named(document, cells, "face_offsets");
-    } else if (piece.streams = integers_named(document, cells, "faces"); !piece.streams.empty()) {
-        piece.stream_ends = one_for_each_cell("faceoffsets");
+        return grid_.finish();
     }
-}
 
-std::vector<VtkArray> data_arrays(VtuDocument& document, pugi::xml_node data, std::size_t count) {
-    std::vector<VtkArray> arrays;
-    for (const pugi::xml_node node : data.children()) {
-        if (node.attribute("Name").empty()) {
-            continue;
+private:
+    using Names = std::vector<std::string>;
+
+    void read_file(const InputFile& file, const Names& labels, std::size_t depth) {
+        VtuDocument document(file);
+        if (const pugi::xml_node blocks = list_of_blocks(document)) {
+            read_blocks(document, file.name, blocks, labels, depth + 1);
+            return;
         }
-        VtkArray& array = arrays.emplace_back(VtkArray{node.attribute("Name").as_string()});
-        array.width = std::max(node.attribute("NumberOfComponents").as_uint(), 1U);
-        if (VtuDocument::is_numeric(node)) {
-            array.integral = !document.type_of(node).is_real();
-            array.values = [&document, node, size = count * array.width] { return document.data(node, size); };
+        if (depth > 0) {
+            grid_.begin_block(labels);
+        }
+        bool has_surface = false;
+        for_each_piece(document, file.name, [&](const VtkPiece& piece) {
+            if (depth == 0 || has_3d_cells(piece)) {
+                grid_.add(piece);
+            } else {
+                has_surface = has_surface || !piece.types.empty();
+            }
+        });
+        if (has_surface) {
+            surfaces_.emplace_back(file, labels);
         }
     }
-    return arrays;
-}
 
-VtkLabelTable read_label_table(VtuDocument& document, pugi::xml_node fields) {
-    VtkLabelTable table{{},
-                        integers_named(document, fields, vtu_names::label_numbers),
-                        integers_named(document, fields, vtu_names::label_sets)};
-    std::string name;
-    for (const std::int64_t code : integers_named(document, fields, vtu_names::label_names)) {
-        if (code == 0) {
-            table.names.push_back(std::exchange(name, {}));
-        } else {
-            name += static_cast<char>(code);
+    /// A data set gets its own name and those of the blocks around it.
+    void read_blocks(const VtuDocument& document, const std::string& name, pugi::xml_node parent, const Names& outer,
+                     std::size_t depth) {
+        if (depth > limits::nesting) {
+            document.fail(parent, fmt::format("blocks nest more than {} deep, which is the limit", limits::nesting));
+        }
+        const std::string_view kind = parent.name();
+        const bool holds_pieces = kind != "Block" && kind != "vtkMultiBlockDataSet";
+        const std::optional<double> time = last_time(parent, name);
+        for (const pugi::xml_node block : parent.children()) {
+            const std::string_view tag = block.name();
+            const bool is_group = tag == "Block" || tag == "Piece" || tag == "Partitions";
+            const std::string_view source = block.attribute("file").as_string();
+            if ((!is_group && source.empty()) || (time && block.attribute("timestep").as_double() != *time)) {
+                continue;
+            }
+            Names labels = outer;
+            if (const std::string own = block.attribute("name").as_string(); !own.empty()) {
+                labels.push_back(own);
+            } else if (tag == "Partitions" || (tag != "Block" && !holds_pieces)) {
+                labels.push_back(fmt::format("block_{}", unnamed_blocks_++));
+            }
+            is_group ? read_blocks(document, name, block, labels, depth + 1)
+                     : read_file(listed_file(document, name, block, source), labels, depth);
         }
     }
-    return table;
-}
 
-void add_vtu_pieces(VtuDocument& document, const std::string& name, VtkGrid& grid) {
-    const pugi::xml_node dataset = document.root().child("UnstructuredGrid");
-    if (dataset.empty()) {
-        document.fail(document.root(),
-                      fmt::format("the data set is {}, not an UnstructuredGrid; in ParaView, apply Append Datasets "
-                                  "and save the result as .vtu",
-                                  excerpt(document.root().attribute("type").as_string())));
-    }
-    VtkLabelTable table = read_label_table(document, dataset.child("FieldData"));
-    const bool keeps_cracks = !array_named(dataset.child("FieldData"), vtu_names::keep_cracks).empty();
-    const bool has_several = !dataset.child("Piece").next_sibling("Piece").empty();
-    int number = 0;
-    for (const pugi::xml_node node : dataset.children("Piece")) {
-        VtkPiece piece;
-        piece.place = has_several ? fmt::format("{}, piece {}", name, number++) : name;
-        read_vtu_points(document, node, piece);
-        read_vtu_cells(document, node, piece);
-        piece.point_data = data_arrays(document, node.child("PointData"), piece.coordinates.size() / 3);
-        piece.cell_data = data_arrays(document, node.child("CellData"), piece.types.size());
-        piece.keeps_cracks = keeps_cracks;
-        piece.label_table = std::move(table);
-        grid.add(piece);
-        table = std::move(piece.label_table);
-    }
-}
-
-void add_pvtu_pieces(const VtuDocument& document, pugi::xml_node dataset, const std::string& name, VtkGrid& grid) {
-    std::set<std::filesystem::path> seen;
-    for (const pugi::xml_node piece : dataset.children("Piece")) {
-        const std::string_view source = piece.attribute("Source").as_string();
-        if (source.empty()) { // A rank without cells.
-            continue;
+    /// Of a .pvd file.
+    static std::optional<double> last_time(pugi::xml_node parent, const std::string& name) {
+        std::set<double> times;
+        for (const pugi::xml_node block : parent.children("DataSet")) {
+            if (const double time = block.attribute("timestep").as_double(); !std::isnan(time)) {
+                times.insert(time);
+            }
         }
+        if (times.size() < 2) {
+            return std::nullopt;
+        }
+        note(fmt::format("{}: took the last of {} times, {}", name, times.size(), *times.rbegin()));
+        return *times.rbegin();
+    }
+
+    void for_each_piece(VtuDocument& document, const std::string& name, FunctionRef<void(const VtkPiece&)> visit) {
+        const pugi::xml_node index = list_of_pieces(document);
+        if (index.empty()) {
+            for_each_vtu_piece(document, name, {}, options_, visit);
+        }
+        for (const pugi::xml_node piece : index.children("Piece")) {
+            if (const std::string_view source = piece.attribute("Source").as_string(); !source.empty()) {
+                const InputFile file = listed_file(document, name, piece, source);
+                VtuDocument part(file);
+                for_each_vtu_piece(part, file.name, index, options_, visit);
+            }
+        }
+    }
+
+    InputFile listed_file(const VtuDocument& document, const std::string& name, pugi::xml_node entry,
+                          std::string_view source) {
         const std::string path = std::filesystem::path(name).parent_path() / source;
-        const std::optional<InputFile> file = InputFile::find(path);
+        const std::optional<InputFile> file = options_.find_file(path);
         if (!file) {
-            document.fail(piece, fmt::format("the piece {} is missing", path));
+            document.fail(entry, fmt::format("the piece {} is missing", path));
         }
-        if (std::error_code ignored; !seen.insert(std::filesystem::canonical(file->name, ignored)).second) {
-            document.fail(piece, fmt::format("the piece {} is listed twice", path));
+        if (!is_new_file(file->name)) {
+            document.fail(entry, fmt::format("the piece {} is listed twice", path));
         }
-        VtuDocument part(*file);
-        add_vtu_pieces(part, file->name, grid);
+        return *file;
     }
-}
+
+    bool is_new_file(const std::string& name) {
+        std::error_code problem;
+        const std::filesystem::path path = std::filesystem::canonical(name, problem);
+        return seen_.insert(problem ? std::filesystem::path(name) : path).second;
+    }
+
+    const InputFile& file_;
+    const ReadOptions& options_;
+    VtkGrid grid_;
+    std::set<std::filesystem::path> seen_;
+    std::vector<std::pair<InputFile, Names>> surfaces_;
+    std::size_t unnamed_blocks_ = 0;
+};
 
 } // namespace
 
 Mesh read_vtu(const InputFile& file, const ReadOptions& options) {
-    VtuDocument document(file);
-    VtkGrid grid(file.name, options);
-    if (const pugi::xml_node dataset = document.root().child("PUnstructuredGrid")) {
-        add_pvtu_pieces(document, dataset, file.name, grid);
-    } else {
-        add_vtu_pieces(document, file.name, grid);
-    }
-    return grid.finish();
+    return VtkXmlReader(file, options).read();
 }
 
 } // namespace polyvem::formats

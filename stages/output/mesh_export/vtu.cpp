@@ -2,6 +2,8 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/topology.hpp"
 #include "stages/numerics/vtu_mesh.hpp"
+#include "stages/numerics/vtu_names.hpp"
+#include "stages/output/mesh_export/arrays.hpp"
 
 namespace polyvem {
 namespace {
@@ -41,7 +43,9 @@ struct VtuExport {
     void operator()(const Topology& topology, const Labels& labels, const Mesh* given, MeshExport& /*done*/) const {
         VtuMesh mesh(topology, labelled_faces(topology.boundary_faces(), labels.boundaries),
                      labelled_faces(topology.faces(), labels.interfaces));
-        mesh.add_labels(labels, "label");
+        mesh.add_labels(labels, vtu_names::label);
+        const Mesh none;
+        mesh_export_stage::add_given_arrays(given != nullptr ? *given : none, topology, mesh);
         if (on_any_rank(given != nullptr && (!given->weld || !given->walls.empty()))) {
             mesh.keep_cracks();
         }

@@ -1,4 +1,4 @@
-#include "stages/domain/fields/follow.hpp"
+#include "stages/numerics/fields/follow.hpp"
 
 #include "framework/parallel/ranks.hpp"
 #include "stages/domain/fields/repaired_points.hpp"
