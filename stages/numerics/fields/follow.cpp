@@ -1,7 +1,7 @@
 #include "stages/numerics/fields/follow.hpp"
 
 #include "framework/parallel/ranks.hpp"
-#include "stages/domain/fields/repaired_points.hpp"
+#include "stages/numerics/fields/repaired_points.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "stages/domain/fields/repaired_points.hpp"
+#include "stages/numerics/fields/repaired_points.hpp"
 
 #include "framework/support/log.hpp"
 #include "stages/numerics/fields/linear_fit.hpp"
