@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from figures import Figure, at_least, at_most, goal, ratios
@@ -25,7 +25,7 @@ def job_row(table: str, row: str, job: Job) -> Iterator[Figure]:
     yield Figure(table, row, "after the mesh", "s", job.seconds_without("mesh"))
     yield Figure(table, row, "of which assembly and solve", "s", job.seconds("assembly", "solve"))
     yield Figure(table, row, "iterations", "", [job.iterations], exact=True)
-    yield Figure(table, row, "peak memory", "MB", [size / 1e6 for size in job.totals("peak_memory_bytes")])
+    yield Figure(table, row, "peak memory", "MB", job.megabytes)
     yield Figure(table, row, "system time", "s", job.totals("system_seconds"))
 
 
@@ -53,11 +53,14 @@ def baseline(lab: Lab) -> Iterator[Figure]:
         for count in range(1, lab.sizes.repetitions + 1):
             old, new = (each.job(settings, repetitions=count) for each in (lab.baseline, lab))
         table = "gain over the baseline, one thread"
-        yield Figure(table, name, "mesh", "×", ratios(old.seconds("mesh"), new.seconds("mesh")))
-        yield Figure(table, name, "after the mesh", "×", ratios(old.seconds_without("mesh"), new.seconds_without("mesh")))
-        yield Figure(table, name, "of which assembly and solve", "×",
-                     ratios(old.seconds("assembly", "solve"), new.seconds("assembly", "solve")))
-        yield Figure(table, name, "peak memory", "×", ratios(old.totals("peak_memory_bytes"), new.totals("peak_memory_bytes")))
+        columns: dict[str, Callable[[Job], list[float]]] = {
+            "mesh": lambda job: job.seconds("mesh"),
+            "after the mesh": lambda job: job.seconds_without("mesh"),
+            "of which assembly and solve": lambda job: job.seconds("assembly", "solve"),
+            "peak memory": lambda job: job.totals("peak_memory_bytes"),
+        }
+        for column, measure in columns.items():
+            yield Figure(table, name, column, "×", ratios(measure(old), measure(new)))
         yield goal(f"{name}: relative change of the errors", "", error_change(new.errors, old.errors), SAME_ERRORS,
                    exact=True)
 
@@ -69,7 +72,7 @@ def speed(lab: Lab) -> Iterator[Figure]:
             row = f"{cells:,} {MESH_NAMES[generator]}: {job.runs[0]['solve']['use']}"
             yield Figure("one thread", row, "assembly and solve", "s", job.seconds("assembly", "solve"))
             yield Figure("one thread", row, "iterations", "", [job.iterations], exact=True)
-            yield Figure("one thread", row, "peak memory", "MB", [size / 1e6 for size in job.totals("peak_memory_bytes")])
+            yield Figure("one thread", row, "peak memory", "MB", job.megabytes)
 
 
 def peer(lab: Lab) -> Iterator[Figure]:

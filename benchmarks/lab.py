@@ -66,6 +66,11 @@ class Job:
         return [run[key] for run in self.runs]
 
     @property
+    def megabytes(self) -> list[float]:
+        """The peak of memory."""
+        return [size / 1e6 for size in self.totals("peak_memory_bytes")]
+
+    @property
     def cells(self) -> int:
         return int(self.runs[0]["mesh"]["cells"])
 

@@ -57,7 +57,7 @@ def accuracy(lab: Lab) -> Iterator[Figure]:
             yield Figure(table, row, "unknowns", "", [job.runs[0]["dofs"]], exact=True)
             yield Figure(table, row, "H1 error", "", [job.errors["h1"]], exact=True)
             yield Figure(table, row, "after the mesh", "s", job.seconds_without("mesh"))
-            yield Figure(table, row, "peak memory", "MB", [job.runs[0]["peak_memory_bytes"] / 1e6])
+            yield Figure(table, row, "peak memory", "MB", job.megabytes)
 
 
 def orders(lab: Lab) -> Iterator[Figure]:

@@ -32,8 +32,7 @@ def ranks(lab: Lab) -> Iterator[Figure]:
             yield Figure(table, row, "in all", "s", job.totals("seconds"))
             yield Figure(table, row, "after the mesh", "s", job.seconds_without("mesh"))
         yield Figure(table, row, "iterations", "", [job.iterations], exact=True)
-        yield Figure(table, row, "peak memory of a rank", "MB",
-                     [size / 1e6 for size in job.totals("peak_memory_bytes")])
+        yield Figure(table, row, "peak memory of a rank", "MB", job.megabytes)
         if count > 1:
             yield Figure(table, row, "shared unknowns of a rank", "", [job.runs[0]["parallel"]["shared_dofs"]],
                          exact=True)

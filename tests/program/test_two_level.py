@@ -53,9 +53,10 @@ class TwoLevel(HardTest):
     def test_a_weak_robin_face_rules_the_flux_through_a_floating_conductor(self):
         problem = {"diffusion": 1e-12, "regions": [{"where": "0.3 < x < 0.7", "diffusion": 1}],
                    "boundary": [robin("xmin", 1e-20, 3.01e7), robin("xmax", 1e8, 3e7)]}
-        for mesh, order in (GRAPH, AGGREGATION):
-            run = self.trusted(mesh, order, problem, {"solve": "two_level"})
+        for mesh, order, use in ((*GRAPH, "two_level"), (*AGGREGATION, "two_level"), (GRAPH[0], 1, "multigrid")):
+            run = self.trusted(mesh, order, problem, {"solve": use})
             self.assert_near(fluxes_of(run)[0], -1e-20 * 1e5, 1e-6)
+            self.assert_near(fluxes_of(run)[1], 1e-20 * 1e5, 1e-6)
 
     def test_the_options_of_boomeramg_take_effect(self):
         for mesh, order in (GRAPH, AGGREGATION, BOOMERAMG):

@@ -38,7 +38,8 @@ private:
 
     bool binds(DofId row, Entry entry) const {
         const double value = entry.value;
-        return value * value >= square_ * strongest(row) * strongest(entry.column);
+        const double other = strongest(entry.column);
+        return other > 0 && value * value >= square_ * strongest(row) * other;
     }
 
     /// False if the answer depends on unknowns outside `rows`.
@@ -101,6 +102,10 @@ std::size_t list_strong(const ScaledMatrix& matrix, DofId row, Entry* entries) {
         *next++ = entry;
         largest = std::max(largest, entry.value);
     });
+    constexpr double next_to_nothing = 1e-4; // As beside a stiff Robin face, which holds the unknown.
+    if (largest < next_to_nothing * matrix.diagonal(row)) {
+        return 0;
+    }
     const float least = largest / 10;
     std::size_t count = 0;
     std::size_t place_of_largest = 0;

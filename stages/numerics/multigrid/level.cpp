@@ -71,15 +71,19 @@ Level::Level(const ScaledMatrix& matrix)
       blocks_(block_count(matrix.size(), block_size_)),
       row_sums_(Array<double>::copy_of(matrix.row_sums)),
       inverse_diagonal_(matrix.size()) {
+    // Half of the entries on a grid of tetrahedra are zero but for rounding.
+    Column<DofId, float> noise(size());
+    for_each(ids(), [&](DofId row) { noise[row] = static_cast<float>(1e-13 * std::abs(matrix.diagonal(row))); });
     PerThread<Scratch> scratch;
     const auto take_block = [&](IdRange<DofId> rows) {
-        take_triangle(matrix, rows, scratch.local());
+        take_triangle(matrix, noise, rows, scratch.local());
         find_diagonal(matrix, rows);
     };
     for_each_block(ids(), take_block, block_size_);
 }
 
-void Level::take_triangle(const ScaledMatrix& matrix, IdRange<DofId> rows, Scratch& scratch) {
+void Level::take_triangle(const ScaledMatrix& matrix, const Column<DofId, float>& noise, IdRange<DofId> rows,
+                          Scratch& scratch) {
     const Rows<DofId>& layout = matrix.matrix.columns.rows;
     const std::size_t most = layout.first(DofId(rows.last())) - layout.first(DofId(rows.first()));
     make_room(scratch.crossings, most);
@@ -90,13 +94,11 @@ void Level::take_triangle(const ScaledMatrix& matrix, IdRange<DofId> rows, Scrat
     Crossing* crossing = scratch.crossings.data();
     for (std::uint32_t row = 0; row < rows.size(); ++row) {
         const DofId dof(rows.first() + row);
-        // Half of the entries on a grid of tetrahedra are zero but for rounding.
-        const auto noise = static_cast<float>(1e-15 * std::abs(matrix.diagonal(dof)));
         make_room(earlier, matrix.couplings_in(dof) + 4);
         Entry* end = earlier.data();
         matrix.for_each_coupling(dof, [&](Entry entry) {
             const std::size_t column = entry.column.index() - rows.first();
-            const std::size_t counts = std::abs(entry.value) > noise ? 1 : 0;
+            const std::size_t counts = std::abs(entry.value) > std::min(noise[dof], noise[entry.column]) ? 1 : 0;
             *end = {DofId(static_cast<std::uint32_t>(column)), entry.value};
             *crossing = {row, entry};
             end += counts & (column < row ? 1U : 0U);

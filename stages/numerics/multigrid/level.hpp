@@ -66,7 +66,8 @@ private:
 
     template <class Body>
     void for_each_of_blocks(const Body& body) const;
-    void take_triangle(const ScaledMatrix& matrix, IdRange<DofId> rows, Scratch& scratch);
+    void take_triangle(const ScaledMatrix& matrix, const Column<DofId, float>& noise, IdRange<DofId> rows,
+                       Scratch& scratch);
     void find_diagonal(const ScaledMatrix& matrix, IdRange<DofId> rows);
 
     std::size_t block_size_;
