@@ -32,7 +32,7 @@ public:
     /// Up to a line that has one word, or that begins with a word for which `is_keyword` holds.
     void skip_data(bool (*is_keyword)(const std::string&));
     /// Past a line that begins with this word.
-    void skip_past(std::string_view word);
+    void skip_past(std::string_view last);
 
     void include(const std::string& name, const TextPiece& place);
     void leave_file() { open_.back().text.remove_prefix(open_.back().text.size()); }
