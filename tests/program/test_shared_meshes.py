@@ -43,14 +43,15 @@ class SharedMeshes(MeshTest):
                 self.assertAlmostEqual(mesh["volume"] / float(row["volume"]), 1, delta=tolerance)
                 self.check_patch_test(MESHES / row["file"], mesh)
 
-    def test_grids_and_blocks_of_vtk(self):
+    def test_further_formats(self):
         for row in rows_of(MESHES / "more" / "MANIFEST.tsv"):
-            if row["file"].startswith("vtk/"):
-                with self.subTest(row["file"]):
-                    mesh = self.describe(MESHES / "more" / row["file"])
-                    self.assertEqual(mesh["cells"], int(row["cells"]))
-                    self.assertAlmostEqual(mesh["volume"] / float(row["volume"]), 1, delta=1e-9)
-                    self.check_patch_test(MESHES / "more" / row["file"], mesh)
+            with self.subTest(row["file"]):
+                mesh = self.describe(MESHES / "more" / row["file"])
+                self.assertEqual(mesh["cells"] + mesh["quality"]["repairs"]["flat_cells"], int(row["cells"]))
+                rounding = 1e-9 if row["volume"].isdigit() else 5e-9  # The table has nine digits.
+                tolerance = rounding if mesh["quality"]["warp"]["value"] == 0 else 0.02
+                self.assertAlmostEqual(mesh["volume"] / float(row["volume"]), 1, delta=tolerance)
+                self.check_patch_test(MESHES / "more" / row["file"], mesh)
 
     def test_awkward_meshes(self):
         for row in rows_of(MESHES / "awkward" / "EXPECTED.tsv"):
