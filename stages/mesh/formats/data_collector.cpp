@@ -9,8 +9,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 #include <set>
+#include <utility>
 
 namespace polyvem::formats {
 

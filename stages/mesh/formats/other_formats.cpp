@@ -120,7 +120,7 @@ const std::vector<OtherFormat>& other_formats() {
 
 /// One word of a shell, which no program takes for an option.
 std::string path_for_shell(const std::filesystem::path& path) {
-    const std::string text = (path.string().starts_with('-') ? "./" : "") + path.string();
+    std::string text = (path.string().starts_with('-') ? "./" : "") + path.string();
     if (to_lower(text).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_./-") == std::string::npos) {
         return text;
     }
