@@ -65,7 +65,7 @@ def baseline(lab: Lab) -> Iterator[Figure]:
                    exact=True)
 
 
-def speed(lab: Lab) -> Iterator[Figure]:
+def solvers(lab: Lab) -> Iterator[Figure]:
     for generator, cells in lab.sizes.large.items():
         mesh = generated(generator, cells)
         for job in (lab.job(mesh), lab.job(mesh | BOOMERAMG, repetitions=2)):

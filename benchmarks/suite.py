@@ -46,7 +46,7 @@ GROUPS = {
     "robustness": Group(job_groups.robustness),
     "joining": Group(joining_group.joining),
     "orders": Group(order_group.orders),
-    "speed": Group(job_groups.speed),
+    "solvers": Group(job_groups.solvers),
     "tuned": Group(stage_groups.tuned),
     "bandwidth": Group(stage_groups.bandwidth),
     "stages": Group(stage_groups.stages),

@@ -87,12 +87,8 @@ set(POLYVEM_PUBLIC_HEADERS
   stages/numerics/solvers/wide_vector.hpp
   stages/numerics/spaces/assemble.hpp
   stages/numerics/spaces/cell_shape.hpp
-  stages/numerics/spaces/distinct.hpp
   stages/numerics/spaces/local_stabilization.hpp
   stages/numerics/symmetric_tensor.hpp
-  stages/numerics/two_level/face_extension.hpp
-  stages/numerics/two_level/fine_colouring.hpp
-  stages/numerics/two_level/line_smoother.hpp
 )
 
 # Frozen internals: the others that release 0.1 installed. Nothing is added here.
@@ -195,3 +191,9 @@ set(POLYVEM_FROZEN_HEADERS
   stages/numerics/vtu_names.hpp
   stages/numerics/vtu_writer.hpp
 )
+
+# Installed only because a frozen header includes them. They may change or go in any release.
+set(POLYVEM_SUPPORT_HEADERS
+  stages/numerics/linear/distinct.hpp
+  stages/numerics/two_level/face_extension.hpp
+  stages/numerics/two_level/line_smoother.hpp)

@@ -17,7 +17,7 @@ if(TARGET polyvem_program)
 endif()
 
 include(${CMAKE_CURRENT_LIST_DIR}/headers.cmake)
-foreach(header IN LISTS POLYVEM_PUBLIC_HEADERS POLYVEM_FROZEN_HEADERS)
+foreach(header IN LISTS POLYVEM_PUBLIC_HEADERS POLYVEM_FROZEN_HEADERS POLYVEM_SUPPORT_HEADERS)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES ${header} DESTINATION ${header_folder}/${folder})
 endforeach()

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -21,13 +23,14 @@ public:
 
     BlockColouring() = default;
 
+    /// `block_size` is a power of two.
     template <class TargetId>
     BlockColouring(const Ragged<EntityId, TargetId>& entity_to_targets,
-                   const Ragged<TargetId, EntityId>& target_to_entities)
-        : count_(entity_to_targets.size()) {
-        std::vector<std::vector<std::uint32_t>> earlier(block_count(count_, block));
-        const auto find_earlier_neighbours = [&](IdRange<EntityId> range) {
-            std::vector<std::uint32_t>& found = earlier[range.first() / block];
+                   const Ragged<TargetId, EntityId>& target_to_entities, std::size_t block_size = block)
+        : count_(entity_to_targets.size()), block_size_(block_size) {
+        std::vector<std::vector<std::uint32_t>> earlier(block_count(count_, block_size));
+        const auto find_earlier_neighbours = [&, bits = std::countr_zero(block_size)](IdRange<EntityId> range) {
+            std::vector<std::uint32_t>& found = earlier[range.first() >> bits];
             const Offset last = entity_to_targets.rows.first(EntityId(range.last()));
             // A block lists most of its targets many times, and one look at each is enough.
             std::array<TargetId, 1024> recent{};
@@ -42,13 +45,13 @@ public:
                     if (other.index() >= range.first()) {
                         break;
                     }
-                    if (std::find(found.rbegin(), found.rend(), other.value / block) == found.rend()) {
-                        found.push_back(other.value / block);
+                    if (std::find(found.rbegin(), found.rend(), other.value >> bits) == found.rend()) {
+                        found.push_back(other.value >> bits);
                     }
                 }
             }
         };
-        polyvem::for_each_block(entity_to_targets.ids(), find_earlier_neighbours, block);
+        polyvem::for_each_block(entity_to_targets.ids(), find_earlier_neighbours, block_size);
         colours_ = colour_blocks(earlier);
     }
 
@@ -57,15 +60,24 @@ public:
     void for_each_block(const Body& body) const {
         for (const std::vector<std::uint32_t>& blocks : colours_) {
             const auto run = [&](std::size_t index) {
-                const std::size_t first = blocks[index] * block;
-                body(IdRange<EntityId>(first, std::min(count_, first + block)));
+                const std::size_t first = blocks[index] * block_size_;
+                body(IdRange<EntityId>(first, std::min(count_, first + block_size_)));
             };
             for_each_index(blocks.size(), run, 1);
         }
     }
 
+    /// The same, and adds up what it returns.
+    template <class Body>
+    double sum_over_blocks(const Body& body) const {
+        std::vector<double> terms(block_count(count_, block_size_));
+        for_each_block([&](IdRange<EntityId> range) { terms[range.first() / block_size_] = body(range); });
+        return std::accumulate(terms.begin(), terms.end(), 0.0);
+    }
+
 private:
     std::size_t count_ = 0;
+    std::size_t block_size_ = block;
     std::vector<std::vector<std::uint32_t>> colours_;
 };
 

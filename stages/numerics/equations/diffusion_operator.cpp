@@ -74,7 +74,7 @@ public:
     std::vector<DofVector> near_null_space() const override { return spaces::constants_of(cells_.dofs); }
 
 private:
-    const MatrixFreeOperator& product() const { return product_ ? *product_ : product_.emplace(cells_, robin_); }
+    MatrixFreeOperator& product() const { return product_ ? *product_ : product_.emplace(cells_, robin_); }
 
     CellOperator cells_;
     const RobinBlocks& robin_;

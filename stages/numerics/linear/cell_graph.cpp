@@ -1,11 +1,11 @@
 #include "stages/numerics/linear/cell_graph.hpp"
 
 #include "framework/parallel/per_thread.hpp"
+#include "stages/numerics/linear/matrix_by_rows.hpp"
+#include "stages/numerics/linear/row_sum.hpp"
 #include "stages/numerics/multigrid/cycle.hpp"
 #include "stages/numerics/solvers/system.hpp"
 #include "stages/numerics/spaces/local_stabilization.hpp"
-#include "stages/numerics/spaces/matrix_by_rows.hpp"
-#include "stages/numerics/spaces/row_sum.hpp"
 
 #include <numeric>
 
@@ -23,6 +23,12 @@ double tie_to_mean(const CellOperator& cells, CellId cell) {
     std::vector<double> diagonal(n);
     cells.diagonal(cell, diagonal);
     return std::abs(std::accumulate(diagonal.begin(), diagonal.end(), 0.0)) / static_cast<double>(n);
+}
+
+Column<CellId, double> ties_to_means(const CellOperator& cells) {
+    Column<CellId, double> ties(cells.dofs.cells().size());
+    for_each(ties.ids(), [&](CellId cell) { ties[cell] = tie_to_mean(cells, cell); });
+    return ties;
 }
 
 /// A vertex couples all pairs of its cells. The pairs that share a face can stand for the others, which leaves a
@@ -56,15 +62,18 @@ Column<DofId, float> factors_across_faces(const Dofs& dofs, const Column<CellId,
 CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, const RobinBlocks& robin,
                                                  const DofMask& fixed, const AmgOptions& options, double omega,
                                                  Coarse coarse)
+    : CellGraphPreconditioner({cells.topology, cells.dofs, cells.coefficients, ties_to_means(cells)}, robin, fixed,
+                              options, omega, coarse) {}
+
+CellGraphPreconditioner::CellGraphPreconditioner(Cells cells, const RobinBlocks& robin, const DofMask& fixed,
+                                                 const AmgOptions& options, double omega, Coarse coarse)
     : dofs_(cells.dofs),
       omega_(omega),
-      weight_(dofs_.cells().size()),
+      weight_(std::move(cells.weight)),
       inverse_total_(dofs_.size(), 0.0),
       none_fixed_(weight_.size(), 0),
       coarse_residual_(weight_.size()),
       coarse_correction_(weight_.size()) {
-    for_each(dofs_.cells(), [&](CellId cell) { weight_[cell] = tie_to_mean(cells, cell); });
-
     // A Robin face pulls its vertices towards 0, like one more cell whose value is fixed.
     DofVector pull(dofs_.size(), 0.0);
     RobinTerms(dofs_, robin).add_product(DofVector(dofs_.size(), 1.0), pull);
@@ -85,7 +94,7 @@ CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, cons
     }
     for_each(dofs_.ids(), [&](DofId dof) { inverse_total_[dof] = fixed[dof] != 0 ? 0 : 1 / inverse_total_[dof]; });
 
-    DofVector sums = row_sums(cells, std::exchange(pull, {}));
+    DofVector sums = row_sums(cells.coefficients, std::exchange(pull, {}));
     const SparseMatrix matrix = cell_matrix(cells.topology, sums);
     if (coarse == Coarse::aggregation) {
         cycle_ =
@@ -97,14 +106,14 @@ CellGraphPreconditioner::CellGraphPreconditioner(const CellOperator& cells, cons
 }
 
 /// From what holds each cell: fixed vertices, the pull on the others, and reaction.
-DofVector CellGraphPreconditioner::row_sums(const CellOperator& cells, const DofVector& pull) const {
+DofVector CellGraphPreconditioner::row_sums(const CellCoefficients& coefficients, const DofVector& pull) const {
     DofVector sums(weight_.size());
     for_each(dofs_.cells(), [&](CellId cell) {
         double held = 0;
         for (const DofId vertex : dofs_.cell_to_dofs[cell]) {
             held += inverse_total_[vertex] == 0 ? 1 : pull[vertex] * inverse_total_[vertex];
         }
-        const double reaction = cells.coefficients.reaction.empty() ? 0 : cells.coefficients.reaction[cell].zeroth;
+        const double reaction = coefficients.reaction.empty() ? 0 : coefficients.reaction[cell].zeroth;
         sums[DofId(cell.value)] = held * weight_[cell] + omega_ * std::max(reaction, 0.0);
     });
     return sums;
@@ -127,14 +136,14 @@ SparseMatrix CellGraphPreconditioner::cell_matrix(const Topology& topology, cons
             }
         }
     };
-    PerThread<spaces::RowSum> scratch([&] { return spaces::RowSum(weight_.size()); });
-    return spaces::matrix_by_rows(sums, default_block, [&](DofId row, std::vector<spaces::Coupling>& couplings) {
+    PerThread<solvers::RowSum> scratch([&] { return solvers::RowSum(weight_.size()); });
+    return solvers::matrix_by_rows(sums, default_block, [&](DofId row, std::vector<solvers::Coupling>& couplings) {
         const CellId cell(row.value);
         std::size_t most = topology.cell_to_faces.rows.size_of(cell);
         for (const DofId vertex : dofs_.cell_to_dofs[cell]) {
             most += dofs_.dof_to_cells.rows.size_of(vertex);
         }
-        spaces::RowSum& ties = scratch.local();
+        solvers::RowSum& ties = scratch.local();
         for (const DofId other : ties.collect(most, [&](const auto& add) { add_ties(cell, add); })) {
             if (const double tie = ties.take(other); tie != 0 && other != row) {
                 couplings.push_back({other, -weight_[cell] * weight_[CellId(other.value)] * tie});

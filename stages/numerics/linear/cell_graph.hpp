@@ -14,7 +14,9 @@ namespace polyvem {
 ///
 ///     P_iK = w_K / W_i
 ///     C    = what is left of the energy sum of w_K (u_i - c_K)^2 when the free vertex values u_i are eliminated
-///     M r  = r / diag(A) + omega P vcycle(C, P' r)
+///     M r  = r / diag(A) + omega P cycle(C, P' r)
+///
+/// Where it is safe, the cells that share a face stand in C for all that share a vertex.
 class CellGraphPreconditioner {
 public:
     /// What cycles on the graph. Aggregation runs on all threads of one rank, and takes no options.
@@ -23,11 +25,21 @@ public:
     CellGraphPreconditioner(const CellOperator& cells, const RobinBlocks& robin, const DofMask& fixed,
                             const AmgOptions& options, double omega, Coarse coarse = Coarse::boomeramg);
 
+    /// With the weights given, on unknowns that are the vertices.
+    struct Cells {
+        const Topology& topology;
+        const Dofs& dofs;
+        const CellCoefficients& coefficients;
+        Column<CellId, double> weight;
+    };
+    CellGraphPreconditioner(Cells cells, const RobinBlocks& robin, const DofMask& fixed, const AmgOptions& options,
+                            double omega, Coarse coarse);
+
     double operator()(const Jacobi& jacobi, const DofVector& in, DofVector& out);
 
 private:
     SparseMatrix cell_matrix(const Topology& topology, const DofVector& sums) const;
-    DofVector row_sums(const CellOperator& cells, const DofVector& pull) const;
+    DofVector row_sums(const CellCoefficients& coefficients, const DofVector& pull) const;
     std::vector<GlobalEntry> couplings_across_ranks() const;
     double correction_at(DofId dof) const;
     double add_other_ranks(const DofVector& in, DofVector& out) const;

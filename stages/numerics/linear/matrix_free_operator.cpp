@@ -26,7 +26,7 @@ const DofVector& MatrixFreeOperator::diagonal() const {
     return diagonal_;
 }
 
-DofVector MatrixFreeOperator::take_diagonal() const {
+DofVector MatrixFreeOperator::take_diagonal() {
     diagonal();
     return std::exchange(diagonal_, {});
 }

@@ -17,7 +17,7 @@ public:
     double operator()(const DofVector& in, DofVector& out) const;
     const DofVector& diagonal() const;
     /// The same, and this no longer holds it.
-    DofVector take_diagonal() const;
+    DofVector take_diagonal();
 
     /// What one product has to move to and from memory, if it touches each vector's entries once.
     std::size_t bytes_per_product() const;

@@ -3,7 +3,7 @@
 #include "framework/parallel/grouping.hpp"
 #include "framework/parallel/per_thread.hpp"
 #include "stages/numerics/first_order_cell.hpp"
-#include "stages/numerics/spaces/distinct.hpp"
+#include "stages/numerics/linear/distinct.hpp"
 
 #include <algorithm>
 
@@ -39,7 +39,7 @@ std::size_t first_block_of(const Dofs& dofs, DofId dof) {
     return dofs.dof_to_cells[dof].front().index() / cells_in_block;
 }
 
-std::vector<DofId> unknowns_of_block(const Dofs& dofs, IdRange<CellId> block, spaces::Distinct<DofId>& distinct) {
+std::vector<DofId> unknowns_of_block(const Dofs& dofs, IdRange<CellId> block, solvers::Distinct<DofId>& distinct) {
     const DofId* values = dofs.cell_to_dofs.values.data();
     std::vector<DofId> all(values + dofs.cell_to_dofs.rows.first(CellId(block.first())),
                            values + dofs.cell_to_dofs.rows.first(CellId(block.last())));
@@ -100,9 +100,9 @@ PackedCells::PackedCells(const CellOperator& cells, DofVector& diagonal)
 
     lines.resize(block_count(order.size(), cells_in_block));
     diagonal = DofVector(cells.dofs.size(), 0.0);
-    PerThread<spaces::Distinct<DofId>> finders([&] { return spaces::Distinct<DofId>(cells.dofs.size()); });
+    PerThread<solvers::Distinct<DofId>> finders([&] { return solvers::Distinct<DofId>(cells.dofs.size()); });
     cells.dofs.colouring.for_each_block([&](IdRange<CellId> block) {
-        spaces::Distinct<DofId>& distinct = finders.local();
+        solvers::Distinct<DofId>& distinct = finders.local();
         lines[block.first() / cells_in_block] = unknowns_of_block(cells.dofs, block, distinct);
         std::vector<double> entries;
         for (std::size_t place = block.first(); place < block.last(); ++place) {
@@ -154,6 +154,7 @@ void PackedCells::plan_handovers(const Dofs& unknowns) {
 }
 
 double PackedCells::multiply(const DofVector& in, DofVector& out) const {
+    const std::lock_guard lock(*terms_in_use_);
     const auto of_blocks = [&](std::size_t first, std::size_t last) {
         std::vector<double> sums;
         double energy = 0;

@@ -2,6 +2,9 @@
 
 #include "stages/numerics/cell_operator.hpp"
 
+#include <memory>
+#include <mutex>
+
 namespace polyvem {
 
 /// The cell matrices of order 1, laid out for their product with a vector. In the terms of FirstOrderCell, with
@@ -30,7 +33,7 @@ struct PackedCells {
         return width * (head_rows * group + body_rows() * first_slot[group]);
     }
 
-    /// Adds the products of one block's cells to `out`, and returns their part of in . out.
+    /// Adds the products of one block's cells to `out`, and returns their part of in . out. Release 0.1 has this.
     double add_products(IdRange<CellId> block, const DofVector& in, DofVector& out) const;
 
     /// As a LinearMap. The blocks go in their order, which keeps their common unknowns in the cache: each writes the
@@ -48,7 +51,7 @@ struct PackedCells {
     Array<double> numbers;
     /// For each group four rows: `FirstOrderCell::form_of_constant`. Empty if there is no reaction.
     Array<double> reaction;
-    /// For each block its unknowns, those that no earlier block has first.
+    /// For each block its unknowns, those that no earlier block has first. The name is that of release 0.1.
     std::vector<std::vector<DofId>> lines;
 
 private:
@@ -64,6 +67,7 @@ private:
     Array<Offset> first_term_;          ///< Of those that each block hands on.
     Ragged<DofId, Handover> handovers_; ///< For each block those that it takes.
     mutable Array<double> terms_;
+    std::unique_ptr<std::mutex> terms_in_use_ = std::make_unique<std::mutex>();
 };
 
 } // namespace polyvem

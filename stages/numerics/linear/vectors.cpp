@@ -1,5 +1,7 @@
 #include "stages/numerics/linear/vectors.hpp"
 
+#include "stages/numerics/linear/row_times.hpp"
+
 namespace polyvem {
 
 double dot(const DofVector& a, const DofVector& b) {
@@ -12,17 +14,7 @@ double dot_over_ranks(const Sharing& sharing, double dot_here, const DofVector& 
 
 double multiply(const SparseMatrix& matrix, const DofVector& in, DofVector& out) {
     return reduce(in.ids(), 0.0, [&](DofId row) {
-        const std::span<const DofId> columns = matrix.columns[row];
-        const double* values = matrix.values[row].data();
-        // Two sums, so that one addition does not wait for the last.
-        double even = 0;
-        double odd = 0;
-        std::size_t i = 0;
-        for (; i + 1 < columns.size(); i += 2) {
-            even += values[i] * in[columns[i]];
-            odd += values[i + 1] * in[columns[i + 1]];
-        }
-        out[row] = even + odd + (i < columns.size() ? values[i] * in[columns[i]] : 0);
+        out[row] = solvers::row_times(matrix.columns[row], matrix.values[row], in);
         return in[row] * out[row];
     });
 }

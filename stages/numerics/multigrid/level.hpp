@@ -1,7 +1,7 @@
 #pragma once
 
+#include "stages/numerics/linear/store.hpp"
 #include "stages/numerics/multigrid/scaled_matrix.hpp"
-#include "stages/numerics/spaces/store.hpp"
 
 #include <array>
 #include <span>
@@ -72,8 +72,8 @@ private:
 
     std::size_t block_size_;
     std::vector<Block> blocks_;
-    spaces::Store<Chunk> chunks_;
-    spaces::Store<Crossing> crossings_;
+    solvers::Store<Chunk> chunks_;
+    solvers::Store<Crossing> crossings_;
     DofVector row_sums_;
     DofVector inverse_diagonal_;
 };

@@ -2,13 +2,13 @@
 
 #include "framework/parallel/grouping.hpp"
 #include "framework/parallel/per_thread.hpp"
-#include "stages/numerics/spaces/matrix_by_rows.hpp"
-#include "stages/numerics/spaces/row_sum.hpp"
+#include "stages/numerics/linear/matrix_by_rows.hpp"
+#include "stages/numerics/linear/row_sum.hpp"
 
 namespace polyvem::multigrid {
 namespace {
 
-using spaces::RowSum;
+using solvers::RowSum;
 
 /// Multiples of 2^-20 add up without rounding, also in single precision.
 float on_grid(double weight) {
@@ -94,7 +94,7 @@ public:
     GalerkinRows(const ScaledMatrix& fine, const Transfer& transfer)
         : fine_(fine), transfer_(transfer), fine_row_(fine.size()), coarse_row_(transfer.restriction.size()) {}
 
-    void append(DofId row, std::vector<spaces::Coupling>& couplings) {
+    void append(DofId row, std::vector<solvers::Coupling>& couplings) {
         const std::span<const DofId> between = multiply_by_matrix(transfer_.restriction[row]);
         const auto terms = [&](const auto& add) {
             for (const DofId column : between) {
@@ -156,12 +156,12 @@ Transfer smoothed_transfer(const ScaledMatrix& matrix, const Ragged<DofId, Entry
 
 CoarseMatrix galerkin_product(const ScaledMatrix& matrix, const Level& level, const Transfer& transfer) {
     PerThread<GalerkinRows> rows([&] { return GalerkinRows(matrix, transfer); });
-    const auto append = [&](DofId row, std::vector<spaces::Coupling>& couplings) {
+    const auto append = [&](DofId row, std::vector<solvers::Coupling>& couplings) {
         rows.local().append(row, couplings);
     };
     DofVector row_sums = coarse_row_sums(level, transfer);
     constexpr std::size_t rows_at_once = 16;
-    return {spaces::matrix_by_rows(row_sums, rows_at_once, append), std::move(row_sums)};
+    return {solvers::matrix_by_rows(row_sums, rows_at_once, append), std::move(row_sums)};
 }
 
 } // namespace polyvem::multigrid

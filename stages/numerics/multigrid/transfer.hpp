@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stages/numerics/linear/row_times.hpp"
 #include "stages/numerics/multigrid/aggregation.hpp"
 #include "stages/numerics/multigrid/level.hpp"
 
@@ -32,15 +33,7 @@ CoarseMatrix galerkin_product(const ScaledMatrix& matrix, const Level& level, co
 
 /// A sparse row times a vector.
 inline double row_times(std::span<const Entry> row, const DofVector& x) {
-    // Two sums, so that one addition does not wait for the last.
-    double even = 0;
-    double odd = 0;
-    std::size_t i = 0;
-    for (; i + 1 < row.size(); i += 2) {
-        even += row[i].value * x[row[i].column];
-        odd += row[i + 1].value * x[row[i + 1].column];
-    }
-    return i < row.size() ? even + odd + row[i].value * x[row[i].column] : even + odd;
+    return solvers::sum_in_pairs(row.size(), [&](std::size_t i) { return row[i].value * x[row[i].column]; });
 }
 
 } // namespace polyvem::multigrid

@@ -1,5 +1,6 @@
 #include "stages/numerics/spaces/level_product.hpp"
 
+#include "stages/numerics/linear/row_times.hpp"
 #include "stages/numerics/spaces/levels.hpp"
 
 namespace polyvem::spaces {
@@ -12,16 +13,8 @@ double multiply_rows(const SparseMatrix& matrix, const DofVector& image, const D
         const std::span<const DofId> columns = matrix.columns[row];
         const double* values = matrix.values[row].data();
         const double level = level_of(row);
-        // Two sums, so that one addition does not wait for the last.
-        double even = 0;
-        double odd = 0;
-        std::size_t i = 0;
-        for (; i + 1 < columns.size(); i += 2) {
-            even += values[i] * difference(columns[i], level);
-            odd += values[i + 1] * difference(columns[i + 1], level);
-        }
-        even += i < columns.size() ? values[i] * difference(columns[i], level) : 0;
-        out[row] = even + odd + image[row] * level;
+        const auto term = [&](std::size_t i) { return values[i] * difference(columns[i], level); };
+        out[row] = solvers::sum_in_pairs(columns.size(), term) + image[row] * level;
         return in[row] * out[row];
     });
 }

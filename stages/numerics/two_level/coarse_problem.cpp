@@ -6,6 +6,7 @@
 #include "stages/numerics/transposition.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <numeric>
 #include <optional>
@@ -16,14 +17,12 @@ namespace {
 /// Order 1 as far as the graph of cells looks at it: the vertices of each cell, and how strongly it ties them.
 class GraphOnVertices {
 public:
-    GraphOnVertices(const CellOperator& cells, const Column<CellId, double>& ties, const DofVector& diagonal,
+    GraphOnVertices(const CellOperator& cells, Column<CellId, double> ties, const DofVector& diagonal,
                     const DofMask& fixed)
         : jacobi_(diagonal, fixed) {
         const Ragged<CellId, VertexId>& vertices = cells.topology.cell_to_vertices;
-        CellStabilization stabilization{Ragged<CellId, double>(vertices.rows)};
         dofs_.cell_to_dofs = Ragged<CellId, DofId>(vertices.rows);
         for_each(vertices.ids(), [&](CellId cell) {
-            std::ranges::fill(stabilization.weight[cell], ties[cell]);
             std::ranges::copy(cells.dofs.cell_to_dofs[cell].first(vertices[cell].size()),
                               dofs_.cell_to_dofs[cell].begin());
         });
@@ -35,9 +34,8 @@ public:
         for_each(boundary.ids(), [&](BoundaryFaceId face) {
             std::ranges::copy_if(boundary[face], dofs_.boundary_to_dofs[face].begin(), is_vertex);
         });
-        dofs_.colouring = cells.dofs.colouring;
         constexpr double omega = 4.5;
-        graph_.emplace(CellOperator{cells.topology, cells.geometry, dofs_, cells.coefficients, stabilization},
+        graph_.emplace(CellGraphPreconditioner::Cells{cells.topology, dofs_, cells.coefficients, std::move(ties)},
                        RobinBlocks(), fixed, AmgOptions(), omega, CellGraphPreconditioner::Coarse::aggregation);
     }
 
@@ -95,7 +93,8 @@ void CoarseProblem::add(CellId cell, MatrixView matrix) {
         for (std::size_t i = 0; i < vertices.size(); ++i) {
             diagonal_[vertices[i]] += local[i];
         }
-        mean_diagonal_[cell] = std::accumulate(local.begin(), local.end(), 0.0) / static_cast<double>(local.size());
+        mean_diagonal_[cell] =
+            std::abs(std::accumulate(local.begin(), local.end(), 0.0)) / static_cast<double>(local.size());
     }
     for (const DofId vertex : vertices) {
         slot_plus_one[vertex.index()] = 0;
@@ -121,8 +120,8 @@ Preconditioner CoarseProblem::by_aggregation(const DofMask& fixed, DofVector ima
     return make_preconditioner<multigrid::Cycle>(matrix_, std::move(smooth), std::move(image));
 }
 
-Preconditioner CoarseProblem::by_cell_graph(const DofMask& fixed) const {
-    return make_preconditioner<GraphOnVertices>(cells_, mean_diagonal_, diagonal_, fixed);
+Preconditioner CoarseProblem::by_cell_graph(const DofMask& fixed) {
+    return make_preconditioner<GraphOnVertices>(cells_, std::move(mean_diagonal_), diagonal_, fixed);
 }
 
 } // namespace polyvem::solvers

@@ -28,7 +28,7 @@ public:
     /// `image` is P' S P times the function 1, free of cancellation.
     Preconditioner by_aggregation(const DofMask& fixed, DofVector image) const;
     /// Jacobi plus the graph of cells, as in `matrix_free` at order 1. It knows no Robin faces.
-    Preconditioner by_cell_graph(const DofMask& fixed) const;
+    Preconditioner by_cell_graph(const DofMask& fixed);
 
 private:
     struct Scratch {

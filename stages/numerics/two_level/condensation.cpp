@@ -1,6 +1,7 @@
 #include "stages/numerics/two_level/condensation.hpp"
 
 #include "stages/numerics/higher_order/blocks.hpp"
+#include "stages/numerics/linear/row_times.hpp"
 #include "stages/numerics/two_level/block_smoother.hpp"
 #include "stages/numerics/two_level/sparse_rows.hpp"
 

@@ -2,6 +2,7 @@
 
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/local_basis.hpp"
+#include "stages/numerics/linear/row_times.hpp"
 #include "stages/numerics/two_level/local_transfer.hpp"
 #include "stages/numerics/two_level/sparse_rows.hpp"
 

@@ -2,6 +2,7 @@
 
 #include "framework/parallel/per_thread.hpp"
 #include "framework/support/error.hpp"
+#include "framework/support/log.hpp"
 #include "stages/components/surfaces.hpp"
 #include "stages/numerics/higher_order/higher_order_cell.hpp"
 #include "stages/numerics/linear/robin_terms.hpp"
@@ -83,7 +84,8 @@ TwoLevelPreconditioner::TwoLevelPreconditioner(const CellOperator& cells, const 
     } else if (coarse == Coarse::aggregation) {
         try {
             cycle_ = problem.by_aggregation(coarse_fixed_, coarse_image_of_constant(cells, robin));
-        } catch (const RunError&) { // Single precision can fail it at the far end of contrasts.
+        } catch (const RunError&) {
+            note("solve: two_level takes BoomerAMG at order 1, as aggregation finds that matrix not definite");
             cycle_ = problem.by_boomeramg(coarse_fixed_, options);
         }
     } else {
@@ -99,7 +101,7 @@ void TwoLevelPreconditioner::take_cells(const CellOperator& cells, const Unknown
         solvers::LocalTransfer extension;
     };
     PerThread<Scratch> scratches;
-    solvers::FineColouring(cells.dofs).for_each_block([&](IdRange<CellId> block) {
+    solvers::fine_colouring(cells.dofs).for_each_block([&](IdRange<CellId> block) {
         Scratch& scratch = scratches.local();
         for (const CellId cell : block) {
             const std::span<const DofId> dofs = cells.dofs.cell_to_dofs[cell];

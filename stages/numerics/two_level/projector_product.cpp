@@ -1,6 +1,7 @@
 #include "stages/numerics/two_level/projector_product.hpp"
 
 #include "stages/numerics/scatter.hpp"
+#include "stages/numerics/two_level/fine_colouring.hpp"
 #include "stages/numerics/two_level/plain_product.hpp"
 
 namespace polyvem {
@@ -8,7 +9,7 @@ namespace polyvem {
 ProjectorProduct::ProjectorProduct(const CellOperator& cells, const RobinBlocks& robin)
     : cells_(cells),
       robin_(cells.dofs, robin),
-      colouring_(cells.dofs),
+      colouring_(solvers::fine_colouring(cells.dofs)),
       ones_(reduce(
           cells.dofs.ids(), cells.dofs.size(),
           [&](DofId dof) { return cells.dofs.of_constant(dof) == 1 ? cells.dofs.size() : dof.index(); }, smaller)) {}

@@ -2,7 +2,6 @@
 
 #include "stages/numerics/cell_operator.hpp"
 #include "stages/numerics/linear/robin_terms.hpp"
-#include "stages/numerics/two_level/fine_colouring.hpp"
 
 namespace polyvem {
 
@@ -16,7 +15,7 @@ public:
 private:
     CellOperator cells_;
     RobinTerms robin_;
-    solvers::FineColouring colouring_;
+    BlockColouring<CellId> colouring_;
     std::size_t ones_; ///< How many unknowns of the function 1 are 1 before the first that is not.
 };
 

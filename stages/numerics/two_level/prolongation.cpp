@@ -2,6 +2,7 @@
 
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/face_points.hpp"
+#include "stages/numerics/linear/row_times.hpp"
 #include "stages/numerics/polygon.hpp"
 #include "stages/numerics/two_level/sparse_rows.hpp"
 

@@ -4,21 +4,8 @@
 #include "stages/components/system.hpp"
 
 #include <algorithm>
-#include <span>
 
 namespace polyvem::solvers {
-
-inline double row_times(std::span<const DofId> columns, std::span<const double> values, const DofVector& vector) {
-    // Two sums, so that one addition does not wait for the last.
-    double even = 0;
-    double odd = 0;
-    std::size_t i = 0;
-    for (; i + 1 < columns.size(); i += 2) {
-        even += values[i] * vector[columns[i]];
-        odd += values[i + 1] * vector[columns[i + 1]];
-    }
-    return i < columns.size() ? even + odd + values[i] * vector[columns[i]] : even + odd;
-}
 
 /// Of a sparse matrix with so many columns.
 inline SparseMatrix transposed(const Ragged<DofId, DofId>& columns, const Ragged<DofId, double>& values,

@@ -1,11 +1,11 @@
 #pragma once
 
 #include "stages/components/dofs.hpp"
-#include "stages/numerics/spaces/distinct.hpp"
+#include "stages/numerics/linear/distinct.hpp"
 
 #include <vector>
 
-namespace polyvem::spaces {
+namespace polyvem::solvers {
 
 /// Adds up sparse rows. It is scratch for one thread.
 class RowSum {
@@ -35,4 +35,4 @@ private:
     std::vector<DofId> columns_;
 };
 
-} // namespace polyvem::spaces
+} // namespace polyvem::solvers

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-namespace polyvem::spaces {
+namespace polyvem::solvers {
 
 struct Coupling {
     DofId column;
@@ -17,4 +17,4 @@ struct Coupling {
 SparseMatrix matrix_by_rows(const DofVector& row_sums, std::size_t block,
                             FunctionRef<void(DofId, std::vector<Coupling>&)> append);
 
-} // namespace polyvem::spaces
+} // namespace polyvem::solvers

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-namespace polyvem::spaces {
+namespace polyvem::solvers {
 
 /// Finds the different ids in a list. It is scratch for one thread.
 ///
@@ -44,4 +44,4 @@ private:
     Array<std::uint32_t> first_place_;
 };
 
-} // namespace polyvem::spaces
+} // namespace polyvem::solvers

@@ -1,9 +1,9 @@
-#include "stages/numerics/spaces/matrix_by_rows.hpp"
+#include "stages/numerics/linear/matrix_by_rows.hpp"
 
 #include "framework/parallel/per_thread.hpp"
-#include "stages/numerics/spaces/store.hpp"
+#include "stages/numerics/linear/store.hpp"
 
-namespace polyvem::spaces {
+namespace polyvem::solvers {
 
 SparseMatrix matrix_by_rows(const DofVector& row_sums, std::size_t block,
                             FunctionRef<void(DofId, std::vector<Coupling>&)> append) {
@@ -43,4 +43,4 @@ SparseMatrix matrix_by_rows(const DofVector& row_sums, std::size_t block,
     return matrix;
 }
 
-} // namespace polyvem::spaces
+} // namespace polyvem::solvers

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <vector>
 
-namespace polyvem::spaces {
+namespace polyvem::solvers {
 
 /// Keeps copies of many short lists, for any thread. They lie in a few arrays, whose huge pages are far cheaper to
 /// touch than the heap's.
@@ -35,4 +35,4 @@ private:
     std::span<T> free_;
 };
 
-} // namespace polyvem::spaces
+} // namespace polyvem::solvers
