@@ -7,8 +7,8 @@
 
 #include <limits>
 #include <map>
-#include <utility>
 #include <memory>
+#include <utility>
 
 namespace polyvem {
 namespace {

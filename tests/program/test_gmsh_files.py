@@ -1,6 +1,7 @@
 """Files that Gmsh itself writes, in every version, encoding and order."""
 
 import itertools
+import multiprocessing
 
 import gmsh
 
@@ -47,16 +48,19 @@ class GmshFiles(MeshTest):
                              elements_on(dimension, map(abs, gmsh.model.getEntitiesForPhysicalGroup(dimension, tag)))
                              for _, tag in gmsh.model.getPhysicalGroups(dimension)} for dimension in (3, 2))
 
-    def check_every_encoding(self, encodings=tuple(itertools.product([2.2, 4.1], [0, 1]))):
-        for version, binary in encodings:
+    def check_encoding(self, version, binary):
+        gmsh.option.setNumber("Mesh.MshFileVersion", version)
+        gmsh.option.setNumber("Mesh.Binary", binary)
+        gmsh.write(str(self.folder / "column.msh"))
+        mesh = self.describe("column.msh")
+        self.assertEqual((mesh["cells"], labels_of(mesh)), (self.cells, self.labels))
+        self.assertAlmostEqual(mesh["volume"], 3, 10)
+        self.assertAlmostEqual(mesh["boundary_area"], 14, 10)
+
+    def check_every_encoding(self):
+        for version, binary in itertools.product([2.2, 4.1], [0, 1]):
             with self.subTest(version=version, binary=binary):
-                gmsh.option.setNumber("Mesh.MshFileVersion", version)
-                gmsh.option.setNumber("Mesh.Binary", binary)
-                gmsh.write(str(self.folder / "column.msh"))
-                mesh = self.describe("column.msh")
-                self.assertEqual((mesh["cells"], labels_of(mesh)), (self.cells, self.labels))
-                self.assertAlmostEqual(mesh["volume"], 3, 10)
-                self.assertAlmostEqual(mesh["boundary_area"], 14, 10)
+                self.check_encoding(version, binary)
 
     def test_overlapping_groups(self):
         self.check_every_encoding()
@@ -69,7 +73,7 @@ class GmshFiles(MeshTest):
         gmsh.view.addModelData(views[1], 0, "column", "ElementData", cells, [[2, 3, 4]] * len(cells))
         for version, binary in itertools.product([2.2, 4.1], [0, 1]):
             with self.subTest(version=version, binary=binary):
-                self.check_every_encoding([(version, binary)])
+                self.check_encoding(version, binary)
                 self.assertIn("physical lines and points 'edge'", self.said)
                 for view in views:
                     gmsh.view.write(view, str(self.folder / "column.msh"), append=True)
@@ -87,12 +91,18 @@ class GmshFiles(MeshTest):
         self.check_every_encoding()
 
     def test_higher_orders(self):
-        for order, incomplete in itertools.product([2, 3, 4, 5], [0, 1]):
-            with self.subTest(order=order, incomplete=incomplete):
-                gmsh.option.setNumber("Mesh.SecondOrderIncomplete", incomplete)
-                gmsh.model.mesh.setOrder(1)
-                gmsh.model.mesh.setOrder(order)
-                self.check_every_encoding([(2.2, 1), (4.1, 0)])
+        def check(order, incomplete):
+            gmsh.option.setNumber("Mesh.SecondOrderIncomplete", incomplete)
+            gmsh.model.mesh.setOrder(order)
+            for encoding in [(2.2, 1), (4.1, 0)]:
+                self.check_encoding(*encoding)
+
+        for arguments in [*itertools.product([2, 3, 4], [0, 1]), (5, 0)]:
+            # Gmsh 4.8 misuses memory when it changes the order again, and for incomplete cells of order 5.
+            child = multiprocessing.get_context("fork").Process(target=check, args=arguments)
+            child.start()
+            child.join()
+            self.assertEqual(child.exitcode, 0, arguments)
         self.assertIn("by the corners", self.polyvem("mesh", "column.msh").stderr)
 
 

@@ -96,7 +96,7 @@ output: {{vtu: false, probes: [[0.1, 0.1, 0.1], [0.9, 0.9, 0.9], [0.5, 0.5, 0.5]
 """
         [one] = self.compare(config, ranks=[3], also=["cell_eigenvalues", "stabilization_energy", "probes"])
         self.assert_same(self.results["runs"][0]["condition_number"]["value"], one["condition_number"]["value"], 1e-6)
-        self.assertEqual(self.results["runs"][0]["notes"], one["notes"])
+        self.assertCountEqual(self.results["runs"][0]["notes"], one["notes"])
 
     def test_parts_that_float_or_touch_in_a_vertex(self):
         # With so few cells the ranks take them in turn: the first two cubes meet in a vertex, and lie on two ranks.

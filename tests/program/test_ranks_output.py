@@ -53,7 +53,8 @@ sweep:
                 self.assertEqual((self.output / picture).read_bytes(), (alone / picture).read_bytes())
                 self.assertEqual(sorted(run["files"]), [picture, f"solution-{number}.pvtu",
                                                         *(f"solution-{number}.rank-{rank}.vtu" for rank in range(3))])
-        self.assertEqual(lines_with(self.done, ("note", "run ")), lines_with(told, ("note", "run ")))
+        # Stages that overlap may speak in either order.
+        self.assertCountEqual(lines_with(self.done, ("note", "run ")), lines_with(told, ("note", "run ")))
         self.assertEqual(self.done.stderr.count("results are in"), 1)
         self.assertIn("Work on several ranks", (self.output / "report.html").read_text())
 

@@ -15,6 +15,23 @@ class Stopping(HardTest):
                 with self.subTest(generator=generator, cells=cells, order=order, contrast=contrast):
                     self.check_layers({"generator": generator, "cells": cells}, order, contrast)
 
+    def test_layers_far_from_the_origin_with_an_offset(self):
+        box = [5e5, 5e5 + 64, 6.7e6, 6.7e6 + 64, 0, 64]
+        problem = {"diffusion": "if(mod(floor(z / 16), 2) < 0.5, 1e-18, 1e-6)",
+                   "boundary": [fixed("zmin", 3e7 + 1), fixed("zmax", 3e7)]}
+        for cells, order in [(3072, 2), (384, 3)]:
+            with self.subTest(order=order):
+                mesh = {"generator": "tet", "cells": cells, "box": box}
+                run = self.trusted(mesh, order, problem, {"solve": "direct"})
+                self.assert_near(fluxes_of(run)[1], 64 * 64 / (32 / 1e-18 + 32 / 1e-6), 1e-6)
+
+    def test_auto_assembles_for_flat_hexahedra_and_unusual_weights(self):
+        problem = {"source": 1, "boundary": [fixed("xmin", 0)]}
+        for height, scale, solver in [(1, 1, "matrix_free"), (0.1, 1, "boomeramg"), (1, 0.01, "boomeramg")]:
+            run, = self.runs({"generator": "hex", "cells": 2744, "box": [0, 1, 0, 1, 0, height]}, 1, problem,
+                             {"stabilization": {"use": "dofi", "scale": scale}})
+            self.assertEqual(run["solve"]["method"], solver)
+
     def test_weak_and_stiff_robin_faces(self):
         for generator, cells, order in [*MESHES, ("voronoi", 1000, 1), ("voronoi", 150, 2)]:
             with self.subTest(generator=generator, cells=cells, order=order):

@@ -51,8 +51,9 @@ TwoLevelPreconditioner::Coarse TwoLevelPreconditioner::best_coarse(const CellOpe
     // With many vertices to a cell, a cycle on P' S P costs as much as the product at order 2. The graph of cells takes
     // nearly half as many iterations again, but costs next to nothing.
     const bool is_dense = cells.topology.vertices().size() >= 4 * cells.topology.cells().size();
-    return is_dense && cells.bases->degree == 2 && robin.block.values.empty() ? Coarse::cell_graph
-                                                                              : Coarse::aggregation;
+    // It has one weight for each cell, and so misses a diffusion that varies within them.
+    const bool is_plain = robin.block.values.empty() && cells.forms->diffusion.values.empty();
+    return is_dense && is_plain && cells.bases->degree == 2 ? Coarse::cell_graph : Coarse::aggregation;
 }
 
 TwoLevelPreconditioner::TwoLevelPreconditioner(const CellOperator& cells, const Unknowns& unknowns,

@@ -2,6 +2,7 @@
 #include "stages/components/orders.hpp"
 #include "stages/components/projectors.hpp"
 #include "stages/numerics/linear/conjugate_gradients.hpp"
+#include "stages/numerics/spaces/cell_shape.hpp"
 
 #include <fmt/core.h>
 
@@ -10,19 +11,41 @@ namespace {
 
 /// A view of what the choice depends on.
 struct SolverClues {
-    using Reads = std::tuple<const Dofs&, const CellStabilization&, const contract::IfSwapped<SystemMatrix>&>;
+    using Reads = std::tuple<const Dofs&, const CellStabilization&, const contract::IfSwapped<SystemMatrix>&,
+                             const CellGeometry&, const CellCoefficients&>;
 
     const Dofs& dofs;
     const CellStabilization& stabilization;
     contract::IfSwapped<SystemMatrix> own_matrix;
+    const CellGeometry& geometry;
+    const CellCoefficients& coefficients;
+
+    template <class Holds>
+    bool is_common(const Holds& holds) const {
+        constexpr double rare = 0.03;
+        const double count = reduce_over_ranks(dofs.cells(), 0.0, [&](CellId cell) { return holds(cell) ? 1.0 : 0.0; });
+        return count > rare * over_ranks(dofs.cells().size());
+    }
 
     /// Edges and dense matrices follow the stiff direction of flat cells, and so must the coarsening.
     bool has_couplings() const {
-        const auto couples = [&](CellId cell) {
-            return stabilization.edges_of(cell).empty() && stabilization.matrix_of(cell).empty() ? 0.0 : 1.0;
+        return is_common([&](CellId cell) {
+            return !stabilization.edges_of(cell).empty() || !stabilization.matrix_of(cell).empty();
+        });
+    }
+
+    /// With few vertices to a cell, the graph and aggregation need round cells, and weights near those of `dofi`.
+    bool is_usual() const {
+        const spaces::ShapeSurvey shapes = spaces::survey_shapes(geometry, coefficients);
+        const auto is_unusual = [&](CellId cell) {
+            const std::span<const double> weights = stabilization.weights_of(cell);
+            const double share =
+                weights.empty() ? 0 : weights[0] / (coefficients.diffusion[cell] * geometry.diameter[cell]);
+            const bool is_tetrahedron = dofs.cell_to_dofs.rows.size_of(cell) == 4;
+            return (!is_tetrahedron && !(share > 0.25 && share < 4)) ||
+                   (shapes.flat_cells > 0 && shapes.is_flat({geometry, coefficients, cell}));
         };
-        constexpr double rare = 0.03;
-        return reduce_over_ranks(dofs.cells(), 0.0, couples) > rare * over_ranks(dofs.cells().size());
+        return !is_common(is_unusual);
     }
 };
 
@@ -57,7 +80,6 @@ struct AutomaticSolver : AutomaticChoice {
     static std::vector<std::string> candidates() { return {"direct", "boomeramg", "matrix_free", "multigrid"}; }
 
     Choice operator()(const SolverClues& clues) const {
-        constexpr double matrix_free_from = 0.8;
         if (const std::optional<Choice> choice = choose_early(clues)) {
             return *choice;
         }
@@ -67,7 +89,12 @@ struct AutomaticSolver : AutomaticChoice {
         }
         const double per_cell = static_cast<double>(clues.dofs.size_on_all_ranks()) /
                                 static_cast<double>(over_ranks(clues.dofs.cells().size()));
-        if (per_cell >= matrix_free_from) {
+        constexpr double many_vertices = 1.6;
+        if (per_cell < many_vertices && !clues.is_usual()) {
+            return {"boomeramg",
+                    "the cells are flat or their stabilization is unusual, which the assembled matrix shows"};
+        }
+        if (per_cell >= many_vertices / 2) {
             return {
                 "matrix_free",
                 fmt::format("with {:.1f} vertices to a cell, the graph of cells is sparser than the matrix", per_cell)};

@@ -9,6 +9,8 @@
 #include "stages/numerics/higher_order/unknowns.hpp"
 #include "stages/numerics/traces/traces.hpp"
 
+#include <optional>
+
 namespace polyvem {
 namespace {
 
@@ -17,18 +19,22 @@ struct FaceInterpolator {
     FacePoints points;
     MatrixScratch scratch;
 
-    void operator()(const traces::FaceFormula& formula, const FaceBases& bases, FaceId face,
+    /// `of_one` are the unknowns of the function 1. An offset goes through them, and so meets no rounding of the rule.
+    void operator()(const traces::FaceFormula& formula, const FaceBases& bases, FaceId face, const double* of_one,
                     std::span<double> unknowns) {
+        std::optional<double> level;
         const MatrixRef moments = scratch.zeros(unknowns.size(), 1);
         points.for_each(face, unknowns.size(), [&](const Vec3& point, double share, std::span<const double> q) {
-            const double term = share * formula(point);
+            const double value = formula(point);
+            level = level.value_or(value);
+            const double term = share * (value - *level);
             for (std::size_t j = 0; j < q.size(); ++j) {
                 moments(j, 0) += term * q[j];
             }
         });
         LocalBasis(bases, face).moments_to_unknowns(moments);
         for (std::size_t j = 0; j < unknowns.size(); ++j) {
-            unknowns[j] = moments(j, 0);
+            unknowns[j] = moments(j, 0) + level.value_or(0) * of_one[j];
         }
     }
 };
@@ -55,7 +61,7 @@ struct HigherOrderDirichlet : QuadratureByOrder<0> {
             const auto [face, cell] = spaces::side_at(unknowns.topology, boundary.inner_sides, id);
             if (problem.conditions[boundary.condition[id]].type == BoundaryType::dirichlet &&
                 cell == unknowns.topology.owner[face]) {
-                interpolate(formulas.value(id), bases, face,
+                interpolate(formulas.value(id), bases, face, &unknowns.dofs.constant[layout.dof(face, 0)],
                             {&dirichlet.values[layout.dof(face, 0)], layout.per_entity[DofLayout::face]});
             }
         });
