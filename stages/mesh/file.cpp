@@ -16,7 +16,7 @@ struct MeshFile {
 
     static void describe(Options<MeshFile>& options) {
         options.add("file", &MeshFile::file, "The mesh file, or an OpenFOAM folder");
-        options.add("weld", &MeshFile::weld, "Merge coincident points; false keeps a crack");
+        options.add("weld", &MeshFile::weld, "Merge coincident points and join faces that touch; false keeps a crack");
         options.add(
             "labels", &MeshFile::labels,
             "The cell array of a VTK, OpenVolumeMesh or GRDECL file that holds the labels; by default one is chosen");

@@ -1,8 +1,8 @@
 #include "stages/mesh/formats/abaqus/abaqus.hpp"
-#include "tests/fuzz/fuzz_file_set.hpp"
+#include "tests/fuzz/fuzz_reader.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     using namespace polyvem;
-    return fuzz::with_file_set(data, size, {""}, formats::read_abaqus_files);
+    return fuzz::with_named_files(data, size, {"input", ""}, formats::read_abaqus);
 }

@@ -6,6 +6,8 @@
 
 #include <cmath>
 #include <cstdint>
+#include <optional>
+#include <string>
 #include <vector>
 
 namespace polyvem::fuzz {
@@ -37,9 +39,11 @@ inline void check_mesh(const Mesh& mesh) {
     POLYVEM_ASSERT(mesh.element_to_sides.total() == mesh.side_to_points.size());
 }
 
-/// Grids stay small, and no other file is opened.
+/// Grids and repeats stay small, and no other file is opened.
 inline formats::ReadOptions small_and_alone() {
-    return {.lattice_cells = 2000, .find_file = [](const std::string& /*name*/) { return std::nullopt; }};
+    return {.lattice_cells = 2000, .expanded_allowance = 100'000, .find_file = [](const std::string& /*name*/) {
+                return std::nullopt;
+            }};
 }
 
 /// Cuts the input at separators into `count` files and hands them to `read`, which may refuse them with an InputError.
@@ -61,6 +65,27 @@ int with_files(const std::uint8_t* data, std::size_t size, std::size_t count, co
     } catch (const InputError&) {
     }
     return 0;
+}
+
+/// The input has a part for each ending, which stands for the files whose names have it, so nothing is read from the
+/// disk. `read` gets the first part.
+template <class Read>
+int with_named_files(const std::uint8_t* data, std::size_t size, const std::vector<std::string>& endings,
+                     const Read& read) {
+    return with_files(data, size, endings.size(), [&](const std::vector<formats::InputFile>& parts) {
+        formats::ReadOptions options = small_and_alone();
+        options.find_file = [&](const std::string& path) -> std::optional<formats::InputFile> {
+            for (std::size_t i = 0; i < endings.size(); ++i) {
+                if (path.ends_with(endings[i]) && !parts[i].bytes.empty()) {
+                    formats::InputFile file = parts[i];
+                    file.name = path;
+                    return file;
+                }
+            }
+            return std::nullopt;
+        };
+        check_mesh(read(parts[0], options));
+    });
 }
 
 } // namespace polyvem::fuzz

@@ -4,16 +4,5 @@
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     using namespace polyvem;
-    return fuzz::with_files(data, size, 4, [](const std::vector<formats::InputFile>& files) {
-        formats::ReadOptions options = fuzz::small_and_alone();
-        options.find_file = [&](const std::string& name) -> std::optional<formats::InputFile> {
-            if (name != "1" && name != "2" && name != "3") {
-                return std::nullopt;
-            }
-            formats::InputFile file = files[name[0] - '0'];
-            file.name = name;
-            return file;
-        };
-        fuzz::check_mesh(formats::read_vtu(files[0], options));
-    });
+    return fuzz::with_named_files(data, size, {"input", "1", "2", "3"}, formats::read_vtk_xml);
 }

@@ -16,12 +16,11 @@ def fixture(name, *changes):
 
 class FormatTest(MeshTest):
     def read(self, path, *arguments):
-        """The summary of a mesh, with its `regions` and `boundaries` by name or else number, and what was `said`."""
-        done = self.polyvem("mesh", path, "--json", *arguments)
-        mesh = json.loads(done.stdout)
+        """The summary of a mesh, with its `regions` and `boundaries` by name or else number."""
+        mesh = self.describe(path, *arguments)
         for kind, labels in zip(("regions", "boundaries"), labels_of(mesh)):
             mesh[kind] = {name or number: count for (name, number), count in labels.items()}
-        return {**mesh, "said": done.stderr}
+        return mesh
 
     def assert_size(self, mesh, cells, volume, area=None):
         self.assertEqual(mesh["cells"], cells)
@@ -36,6 +35,12 @@ class FormatTest(MeshTest):
         message = self.polyvem("mesh", self.write(name, text), status=2).stderr
         for part in parts:
             self.assertIn(part, message)
+
+    def assert_refusals(self, name, sound, cases):
+        """Each case is a change to the sound fixture, and then parts of the message."""
+        for change, *parts in cases:
+            with self.subTest(change):
+                self.assert_refused(name, fixture(sound, change), *parts)
 
     def outflows(self, path, problem):
         config = {"mesh": {"file": str(path)}, "problem": problem, "output": {"vtu": False},

@@ -46,6 +46,11 @@ def labels_of(mesh):
                  for kind, members in (("regions", "cells"), ("boundaries", "faces")))
 
 
+def counts_of(mesh):
+    """{name: (faces on the boundary, faces inside)}"""
+    return {label["name"]: (label["faces"], label.get("inner_faces", 0)) for label in mesh["labels"]["boundaries"]}
+
+
 def arrays_of(mesh):
     """{name: (components, min, max, missing)} for the cells and for the points."""
     return tuple({array["name"]: (array["components"], array["min"], array["max"], array["missing"])

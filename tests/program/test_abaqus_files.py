@@ -4,10 +4,9 @@ import meshio
 import numpy as np
 
 from formats import FormatTest, fixture
+from grids import CORNERS
 from harness import main
 from meshes import FIXTURES
-
-CORNERS = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
 
 
 def nodes(points, first=1):
@@ -61,7 +60,33 @@ class AbaqusFiles(FormatTest):
         self.assertEqual(mesh["boundaries"], {"A.top": 1, "B 1.top": 1, "far": 1})
         self.assert_surface("two.inp", "far", 1, (2, 1.5, 0.5))
         for word in ["'Spare'", "'corner'", "'*Node Output'", "same numbers"]:
-            self.assertIn(word, mesh["said"])
+            self.assertIn(word, self.said)
+
+    def test_names_with_dots_and_quotes(self):
+        more = '*Surface, name=a\n"A.1".all, S2\n*Surface, name=b\n"A.1"."my.set", S2\n*Surface, name=c\nA.1, S2\n'
+        text = ASSEMBLY.replace('"B 1"', '"A.1"').replace("*Solid", '*Elset, elset="my.set"\n1\n*Solid')
+        self.write("a.inp", text.replace("*End Assembly", more + "*End Assembly"))
+        self.assert_surface("a.inp", "a", 1, (1.5, 1.5, 1))
+        self.assert_surface("a.inp", "b", 1, (1.5, 1.5, 1))
+        self.assert_surface("a.inp", "c", 1, (0.5, 0.5, 1))
+
+    def test_combined_surfaces(self):
+        text = CUBE + "*Surface, name=free\nall,\n*Surface, name=ends\n1, S1\n1, S2\n*Surface, name=top\n1, S2\n"
+        for name, operation, operands in [("sides", "difference", "free, ends"), ("cap", "UNION", "sides,\ntop"),
+                                          ("lid", "intersection", "cap, ends")]:
+            text += f"*Surface, name={name}, combine={operation}\n{operands}\n"
+        mesh = self.read(self.write("a.inp", text + "*Surface, name=cut, crop\nfree\n"))
+        self.assertEqual(mesh["boundaries"], {"free": 6, "ends": 2, "top": 1, "sides": 4, "cap": 5, "lid": 1})
+        self.assertIn("not used: '*Surface, name=cut'", self.said)
+        self.assert_surface("a.inp", "lid", 1, (0.5, 0.5, 1))
+        self.assert_refused("a.inp", text.replace("cap, ends", "cap"), "DIFFERENCE of two")
+
+    def test_parameters(self):
+        start = "*Parameter\nL = 2.\n"
+        self.assert_refused("a.inp", start + CUBE.replace("7, 1, 1, 1", "7, 1, 1, <L>"), "a.inp:10", "*PARAMETER")
+        text = start + CUBE + "*Initial Conditions, type=temperature\n1, <L>\n"
+        self.assert_size(self.read(self.write("a.inp", text)), 1, 1)
+        self.assertIn("left out the point array 'temperature'", self.said)
 
     def test_the_faces_of_each_shape(self):
         """Abaqus lists the corners of S1, S2, ... so."""
@@ -85,7 +110,7 @@ class AbaqusFiles(FormatTest):
         self.write("sub/rows.txt", "1, 1,2,3,4,5,6,7,8, 9,10,11,12,13,14,15,\n** The rest:\n16,17,18,19,20\n")
         mesh = self.read(self.write("main.inp", "*NODE, INPUT=sub/points.txt\r\n*include, input=sub\\cells.inp\r\n"))
         self.assert_size(mesh, 1, 1, 6)
-        self.assertIn("higher order", mesh["said"])
+        self.assertIn("higher order", self.said)
         self.assert_refused("sub/rows.txt", "*include, input=rows.txt\n", "rows.txt:1", "include itself")
         self.assert_refused("main.inp", CUBE + "*Include, input=none.inp", "main.inp:12", "none.inp")
 
@@ -106,7 +131,7 @@ class AbaqusFiles(FormatTest):
         self.assertEqual(mesh["regions"], {"all": 1, "huge": 1, "odd": 1})
         self.assertEqual(mesh["boundaries"], {"skin": 1, "free": 6})
         for word in ["'B31'", "'rod'", "'77'"]:
-            self.assertIn(word, mesh["said"])
+            self.assertIn(word, self.said)
 
     def test_cohesive_elements_without_thickness_join_their_neighbours(self):
         text = (CUBE + nodes(np.add(CORNERS, [0, 0, 1]), 11) + "*Element, type=C3D8\n2, 11,12,13,14,15,16,17,18\n"
@@ -127,16 +152,15 @@ class AbaqusFiles(FormatTest):
         self.assert_size(self.read("a.inp"), 1, 1, 6)
 
     def test_refusals(self):
-        for change, *parts in [(("12, 50", "12, 55"), "a.inp:17", "node 55"),
-                               (("12, 50,", "12,"), "a.inp:17", "has 4 nodes"),
-                               (("12, 50", "11, 50"), "a.inp:17", "two elements"),
-                               (("0.5, 0.5, 1.5", "0,5, 0,5, 1,5"), "a.inp:12", "decimal point"),
-                               (("1.5", "high"), "a.inp:12", "'high'"),
-                               (("S1", "S7"), "a.inp:21", "S1 to S6"),
-                               (("12, 12, 1", "12, 12, 0"), "a.inp:19", "steps of 0"),
-                               (("*Heading", "*Ngen"), "a.inp:1", "'*Ngen' is not read")]:
-            with self.subTest(change):
-                self.assert_refused("a.inp", fixture("house.inp", change), *parts)
+        self.assert_refusals("a.inp", "house.inp", [
+            (("12, 50", "12, 55"), "a.inp:17", "node 55"),
+            (("12, 50,", "12,"), "a.inp:17", "has 4 nodes"),
+            (("12, 50", "11, 50"), "a.inp:17", "two elements"),
+            (("0.5, 0.5, 1.5", "0,5, 0,5, 1,5"), "a.inp:12", "decimal point"),
+            (("1.5", "high"), "a.inp:12", "'high'"),
+            (("S1", "S7"), "a.inp:21", "S1 to S6"),
+            (("12, 12, 1", "12, 12, 0"), "a.inp:19", "steps of 0"),
+            (("*Heading", "*Ngen"), "a.inp:1", "'*Ngen' is not read")])
         self.assert_refused("a.inp", CUBE + "*Elset, elset=all\nall, all\n" * 40, "limit")
 
 

@@ -216,7 +216,7 @@ class Refusals(FieldTest):
 
     def test_numbers_that_stand_for_two_cells(self):
         self.write("bar.vtu", with_arrays(self.points, self.cells, {"k": self.layers, "cell_number": np.zeros(16)}))
-        self.assertIn("two cells with the number 0", self.refusal({"diffusion": "k", "boundary": ENDS}))
+        self.assert_outflow(self.runs({"diffusion": "k", "boundary": ENDS}), 1, self.series)
 
     def test_a_plugin_gets_the_values_or_a_refusal(self):
         self.mesh({"q": self.layers})

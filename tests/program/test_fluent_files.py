@@ -57,7 +57,7 @@ class FluentFiles(FormatTest):
             self.assert_house(mesh)
             self.assertEqual(mesh["regions"], {"room": 1, "attic": 1})
             self.assertEqual((mesh["boundaries"]["floor"], mesh["boundaries"]["outside"]), (1, 8))
-            self.assertEqual(mesh["said"], "")
+            self.assertEqual(self.said, "")
 
     def test_vtk_reads_the_same_binary_file(self):
         """This holds the writer above to another reader."""
@@ -77,14 +77,14 @@ class FluentFiles(FormatTest):
         for changes in [[], shadowed]:
             mesh = self.read(self.write("a.cas", fixture("house.cas", ("interior", "wall"), *changes)))
             self.assert_size(mesh, 2, 7 / 6, 7 + 2**0.5)
-            self.assertIn("two-sided walls 'ceiling", mesh["said"])
+            self.assertIn("two-sided walls 'ceiling", self.said)
 
     def test_what_is_left_out_is_reported(self):
         mesh = self.read(self.write("a.cas", fixture("house.cas", ("wall floor", "periodic floor"),
                                                      ("(12 (2 2 2 1 0)", "(37 ((a 1)))\n(12 (2 2 2 0 0)"))))
         self.assert_size(mesh, 1, 1, 6)
         for words in ["periodic zones 'floor'", "dead zones 'attic'", "settings"]:
-            self.assertIn(words, mesh["said"])
+            self.assertIn(words, self.said)
 
     def test_hanging_nodes(self):
         """A coarse cube beside one that was refined into eight; the file keeps the parent and its faces."""
@@ -122,14 +122,13 @@ class FluentFiles(FormatTest):
             self.assert_size(self.read("a.msh"), 2, 4 / 3)
 
     def test_refusals(self):
-        for change, *parts in [(("(2 3)", "(2 2)"), "a.cas:2", "2 dimensions"),
-                               (("3 9 6 5", "3 b 6 5"), "node 11"),
-                               (("3 9 6 5", "3 9 6 x"), "a.cas:28", "'x'"),
-                               (("(10 (5 1 9", "(10 (5 1 fffffff"), "a.cas:6", "cannot hold"),
-                               (("(13 (3 2 2", "(13 (3 1 1"), "face 1 is there twice"),
-                               (("outside)())", "outside)("), "never closed")]:
-            with self.subTest(change):
-                self.assert_refused("a.cas", fixture("house.cas", change), *parts)
+        self.assert_refusals("a.cas", "house.cas", [
+            (("(2 3)", "(2 2)"), "a.cas:2", "2 dimensions"),
+            (("3 9 6 5", "3 b 6 5"), "node 11"),
+            (("3 9 6 5", "3 9 6 x"), "a.cas:28", "'x'"),
+            (("(10 (5 1 9", "(10 (5 1 fffffff"), "a.cas:6", "cannot hold"),
+            (("(13 (3 2 2", "(13 (3 1 1"), "face 1 is there twice"),
+            (("outside)())", "outside)("), "never closed")])
         self.assert_refused("a.cas", in_binary(fixture("house.cas"))[:260], "near byte", "stops short")
 
 

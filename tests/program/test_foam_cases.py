@@ -3,7 +3,7 @@
 import numpy as np
 
 from harness import main
-from meshes import MeshTest, arrays_of, cell_array, labels_of
+from meshes import MeshTest, arrays_of, cell_array, counts_of, labels_of
 
 
 def listed(items):
@@ -91,10 +91,16 @@ class FoamCases(MeshTest):
         zones = [zone % (name, np.int32(face).tobytes(), b"\1") for name, face in [(b"foil", 1), (b"outlet", 2)]]
         self.save_file("constant/polyMesh/faceZones", b"2(" + b"\n".join(zones) + b")", form="binary")
         self.save_file("constant/polyMesh/pointZones", "1(pin { pointLabels 1(0); })")
-        faces = {label["name"]: (label["faces"], label.get("inner_faces", 0))
-                 for label in self.describe("case")["labels"]["boundaries"]}
+        faces = counts_of(self.describe("case"))
         self.assertEqual([faces[name] for name in ("foil", "outlet", "outlet_zone")], [(0, 1), (1, 0), (1, 0)])
         self.assertIn("point zones 'pin'", self.said)
+
+    def test_groups_of_patches_are_labels(self):
+        self.save_row("constant", 2, ("wall; inGroups List<word> 2(baffle outlet)", 'wall; inGroups ("baffle" back)'))
+        self.assertEqual(counts_of(self.describe("case")),
+                         {"inlet(1)": (1, 0), "outlet": (1, 0), "sides": (8, 0), "front": (1, 0), "back": (1, 0),
+                          "baffle": (2, 0), "outlet_group": (1, 0)})
+        self.assertIn("the group 'outlet' is called 'outlet_group'", self.said)
 
     def test_binary_files_that_do_not_give_their_widths(self):
         self.save_row("constant", 1)

@@ -57,6 +57,18 @@ class GmshFiles(MeshTest):
         self.assertAlmostEqual(mesh["volume"], 3, 10)
         self.assertAlmostEqual(mesh["boundary_area"], 14, 10)
 
+    def check_exports(self):
+        """Gmsh writes higher orders under linear names there, and leaves out the shapes for which it has none."""
+        count_of = {gmsh.model.mesh.getElementProperties(kind)[0].split()[0]: len(tags)
+                    for kind, tags in zip(*gmsh.model.mesh.getElements(3)[:2])}
+        for name, absent in [("a.vtk", []), ("a.inp", ["Pyramid"]), ("a.mesh", ["Pyramid", "Prism"])]:
+            gmsh.write(str(self.folder / name))
+            mesh = self.describe(name)
+            self.assertEqual(mesh["cells"], self.cells - sum(count_of[shape] for shape in absent))
+            self.assertIn("higher order by the corners", self.said)
+            if not absent:
+                self.assertAlmostEqual(mesh["volume"], 3, 10)
+
     def check_every_encoding(self):
         for version, binary in itertools.product([2.2, 4.1], [0, 1]):
             with self.subTest(version=version, binary=binary):
@@ -96,6 +108,8 @@ class GmshFiles(MeshTest):
             gmsh.model.mesh.setOrder(order)
             for encoding in [(2.2, 1), (4.1, 0)]:
                 self.check_encoding(*encoding)
+            if order <= 3:
+                self.check_exports()
 
         for arguments in [*itertools.product([2, 3, 4], [0, 1]), (5, 0)]:
             # Gmsh 4.8 misuses memory when it changes the order again, and for incomplete cells of order 5.

@@ -7,7 +7,7 @@ import meshio
 
 from formats import FormatTest, fixture
 from harness import main
-from meshes import FIXTURES
+from meshes import FIXTURES, arrays_of, point_array
 
 CODES = {"Vertices": 4, "Edges": 5, "Quadrilaterals": 7, "Hexahedra": 10, "Pyramids": 49}
 
@@ -38,7 +38,7 @@ class MeditFiles(FormatTest):
         mesh = self.read(path)
         self.assert_house(mesh)
         self.assertEqual((mesh["regions"], mesh["boundaries"]), ({1: 1, 2: 1}, {7: 1}))
-        return mesh["said"]
+        return self.said
 
     def test_the_house_in_every_encoding(self):
         text = fixture("house.mesh")
@@ -58,17 +58,29 @@ class MeditFiles(FormatTest):
         self.write("a.mesh", fixture("house.mesh"))
         self.write("a.sol", start + "SolAtVertices 9\n2 1 3\n" + "6  11 12 22 13 23 33\n" * 9 +
                    "SolAtPyramids 1\n1 1\n12\nSolAtHexahedra 1\n1 1\n5\nEnd\n")
-        self.assert_integral("a.mesh", "sol1 + cell_sol1 + 6*(sol2_1 - sol2_4)", 7 + 7 + 7 * 9)
+        self.assert_integral("a.mesh", "sol1 + cell_sol1 + 6*(sol2_4 - sol2_2)", 7 + 7 + 7 * 9)
+        self.describe("a.mesh", "--to", "a.vtu")
+        self.assertEqual(point_array(self.read_with_vtk(self.folder / "a.vtu"), "sol2")[0].tolist(),
+                         [11, 12, 13, 12, 22, 23, 13, 23, 33])
         self.write("a.sol", start + "SolAtVertices 1\n1 1\n0\n")
         self.assertIn("a.sol: a solution has 1 row", self.assert_labelled_house("a.mesh"))
 
+    def test_arrays_that_do_not_fit_are_left_out(self):
+        solutions = "SolAtVertices 1\n1 1\n0\nSolAtHexahedra 1\n257 " + "1 " * 514 + "\nEnd"
+        cells, points = arrays_of(self.describe(self.write("a.mesh", fixture("house.mesh", ("End", solutions)))))
+        self.assertEqual((len(cells), "sol1" in points), (256, False))
+        for words in ["point array 'sol1'", "cell array 'cell_sol257'"]:
+            self.assertIn("left out the " + words, self.said)
+
+    def test_higher_orders_under_linear_keywords(self):
+        self.assert_labelled_house(self.write("a.mesh", fixture("house.mesh", ("5 6 7 8 9", "5 6 7 8 9" + " 1" * 9))))
+
     def test_refusals(self):
-        for change, *parts in [(("Dimension\n3", "Dimension\n2"), "a.mesh:3", "2 dimensions"),
-                               (("5 6 7 8 9", "5 6 7 8 10"), "row 1 of Pyramids", "vertex 10"),
-                               (("Vertices\n9", "Vertices\n8"), "a.mesh:15", "expected a keyword"),
-                               (("Pyramids\n1", "Pyramids\n99999999"), "promises")]:
-            with self.subTest(change):
-                self.assert_refused("a.mesh", fixture("house.mesh", change), *parts)
+        self.assert_refusals("a.mesh", "house.mesh", [
+            (("Dimension\n3", "Dimension\n2"), "a.mesh:3", "2 dimensions"),
+            (("5 6 7 8 9", "5 6 7 8 10"), "row 1 of Pyramids", "vertex 10"),
+            (("Vertices\n9", "Vertices\n8"), "a.mesh:15", "expected a keyword"),
+            (("Pyramids\n1", "Pyramids\n99999999"), "promises")])
         self.assert_refused("a.meshb", in_binary(fixture("house.mesh"), 2, "<")[:200], "near byte", "stops short")
 
 

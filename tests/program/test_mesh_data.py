@@ -23,6 +23,12 @@ class MeshData(MeshTest):
             self.assertIn(words, self.said)
         self.assertRegex(self.polyvem("mesh", "a.msh").stdout, r'Cell arrays\n  "k" +2.5 to 2.5, 1 value missing')
 
+    def test_a_gmsh_view_on_faces_too(self):
+        floor = next(line.split()[0] for line in self.house.splitlines() if line.split()[1:4] == ["3", "2", "7"])
+        mesh = self.describe(self.write("a.msh", self.house + view("ElementData", "k", [(floor, 5), (11, 1), (12, 2)])))
+        self.assertEqual(arrays_of(mesh)[0], {"k": (1, 1, 2, 0)})
+        self.assertIn("the cell data 'k' have on 2D", self.said)
+
     def test_a_gmsh_mesh_that_comes_again(self):
         renumbered = self.house.replace("\n12 7", "\n77 7") + view("ElementData", "k", [(77, 3)])
         mesh = self.describe(self.write("a.msh", self.house + renumbered))

@@ -47,7 +47,7 @@ class MeshExport(MeshTest):
 
     def test_labels_without_numbers(self):
         mesh, _ = self.export(FIXTURES / "foam")
-        self.assertEqual(labels_of(mesh)[1], {("floor", None): 1, ("rest", None): 8})
+        self.assertEqual(labels_of(mesh)[1], {("floor", None): 1, ("rest", None): 8, ("wall", None): 1})
 
     def test_a_crack_stays_open(self):
         text = (FIXTURES / "house_51.vtk").read_text().replace("POINTS 9", "POINTS 13")

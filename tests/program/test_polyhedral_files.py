@@ -15,8 +15,8 @@ class NeperFiles(FormatTest):
             self.assert_house(mesh)
             self.assertEqual(mesh["regions"], {"poly11": 1, "poly12": 1, "group1": 1, "group2": 1})
             self.assertEqual(mesh["boundaries"], {"floor": 1})
-            self.assertIn("euler-bunge:passive", mesh["said"])
-            self.assertIn("'*crysym'", mesh["said"])
+            self.assertIn("euler-bunge:passive", self.said)
+            self.assertIn("'*crysym'", self.said)
 
     def test_arrays(self):
         self.write("a.tess", fixture("house.tess", ("***end", "**scale *general 2 *cellid 1 1 6 2 1 12 ***end")))
@@ -24,16 +24,19 @@ class NeperFiles(FormatTest):
 
     def test_periodicity_is_reported(self):
         text = fixture("house.tess", ("***end", "**periodicity *general 1 0 0 1 0 0 *face 0 ***end"))
-        self.assertIn("periodic", self.read(self.write("a.tess", text))["said"])
+        self.read(self.write("a.tess", text))
+        self.assertIn("periodic", self.said)
+
+    def test_a_short_array_is_left_out(self):
+        self.assert_house(self.read(self.write("a.tess", fixture("house.tess", ("40 50 60", "40 50")))))
+        self.assertIn("left out the cell array 'orientation': it has 5 numbers for 2 cells", self.said)
 
     def test_refusals(self):
-        for change, *parts in [(("3 standard", "2 standard"), "a.tess:5", "2 dimensions"),
-                               (("-2 7 8", "-12 7 8"), "no face 12"),
-                               (("40 50 60", "40 50"), "5 numbers for 2 cells"),
-                               (("***end", ""), "stops short"),
-                               (("***tess", "***tesr"), "raster")]:
-            with self.subTest(change):
-                self.assert_refused("a.tess", fixture("house.tess", change), *parts)
+        self.assert_refusals("a.tess", "house.tess", [
+            (("3 standard", "2 standard"), "a.tess:5", "2 dimensions"),
+            (("-2 7 8", "-12 7 8"), "no face 12"),
+            (("***end", ""), "stops short"),
+            (("***tess", "***tesr"), "raster")])
 
 
 class GedimFolders(FormatTest):
@@ -56,7 +59,7 @@ class GedimFolders(FormatTest):
         self.write("house/Cell3Ds.csv", fixture("gedim/Cell3Ds.csv", ("\n0;1;1;", "\n0;1;0;")))
         mesh = self.read("house")
         self.assert_size(mesh, 1, 1 / 6)
-        self.assertIn("1 inactive cell", mesh["said"])
+        self.assertIn("1 inactive cell", self.said)
 
     def test_refusals(self):
         for name, change, *parts in [("Cell0Ds.csv", ("1.5", "1,5"), "Cell0Ds.csv:10", "decimal point"),

@@ -5,11 +5,8 @@ import numpy as np
 from grids import Grid
 from hard import fixed, fluxes_of, robin, warnings_of
 from harness import main
+from meshes import counts_of
 from surfaces import ENDS, SWAPS, SurfacesTest, heated, middle
-
-
-def counts_of(mesh):
-    return {label["name"]: (label["faces"], label.get("inner_faces", 0)) for label in mesh["labels"]["boundaries"]}
 
 
 class Surfaces(SurfacesTest):

@@ -7,11 +7,12 @@ from vtkmodules import vtkCommonDataModel as model
 from vtkmodules import vtkIOXML as xml
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
 from vtkmodules.vtkIOLegacy import vtkDataSetWriter
 
 from harness import main
-from meshes import MeshTest, arrays_of, block_of, cell_array, labels_of, point_array, points_of, set_array
+from meshes import MeshTest, arrays_of, block_of, cell_array, counts_of, labels_of, point_array, points_of, set_array
 
 EXTENT = (1, 4, -2, 0, 0, 2)
 
@@ -134,20 +135,51 @@ class VtkGrids(MeshTest):
         end.SetExtent(3, 3, 0, 2, 0, 2)
         surface, middle = vtkGeometryFilter(), model.vtkImageData()
         middle.SetExtent(1, 1, 0, 2, 0, 2)
+        set_array(end.GetCellData(), "film", np.full(4, 0.5))
         surface.SetInputData(middle)
         surface.Update()
         tree = blocks(("faces", blocks(("end", end), ("foil", surface.GetOutput()))), ("empty", None),
                       ("solid", blocks(("a & b", left), (None, right))))
         mesh = self.describe(self.save(tree, "a.vtm", xml.vtkXMLMultiBlockDataWriter()), "--to", "out.vtu")
         self.assertEqual((mesh["cells"], mesh["vertices"], mesh["boundary_area"]), (12, 36, 32))
-        self.assertEqual(labels_of(mesh), ({("solid", None): 12, ("a & b", None): 8, ("block_0", None): 4, ("", 4): 8},
+        self.assertEqual(labels_of(mesh), ({("solid", None): 12, ("a & b", None): 8, ("block_2_1", None): 4, ("", 4): 8},
                                            {("faces", None): 4, ("end", None): 4, ("foil", None): 0}))
-        self.assertEqual({label["name"]: label.get("inner_faces", 0) for label in mesh["labels"]["boundaries"]},
-                         {"faces": 4, "end": 0, "foil": 4})
+        self.assertEqual(counts_of(mesh), {"faces": (4, 4), "end": (4, 0), "foil": (0, 4)})
+        self.assertIn("the cell data 'film' have on 2D", self.said)
         self.assertEqual(arrays_of(mesh)[0]["k"], (1, 2.5, 2.5, 4))
         written = self.read_with_vtk(self.folder / "out.vtu")
         np.testing.assert_array_equal(point_array(written, "height"), points_of(written)[:, 2])
         self.assertIn("no block has", self.polyvem("mesh", "a.vtm", "--set", "mesh.labels=mat", status=2).stderr)
+
+    def test_data_on_faces_are_reported(self):
+        grid = model.vtkUnstructuredGrid()
+        grid.DeepCopy(block_of(12, 1))
+        grid.InsertNextCell(9, 4, [0, 1, 3, 2])
+        for name, values in [("material", [1, 2]), ("film", [1.5, 2.5]), ("k", [1.5, np.nan])]:
+            set_array(grid.GetCellData(), name, values)
+        self.describe(self.save(grid, "a.vtu"), "--to", "b.vtu")
+        self.assertIn("the cell data 'film' have on 2D", self.said)
+        self.describe("b.vtu")
+        self.assertEqual(self.said, "")
+
+    def test_saved_numbers_that_repeat(self):
+        """Two files of ours, appended as ParaView does it."""
+        both = vtkAppendFilter()
+        for part in range(2):
+            grid = model.vtkUnstructuredGrid()
+            grid.DeepCopy(block_of(12, 1))
+            points_of(grid)[:, 0] += 2 * part
+            set_array(grid.GetCellData(), "k", [part + 0.5])
+            set_array(grid.GetPointData(), "along", points_of(grid)[:, 0])
+            self.describe(self.save(grid, "a.vtu"), "--to", "b.vtu")
+            both.AddInputData(self.read_with_vtk(self.folder / "b.vtu"))
+        both.Update()
+        self.describe(self.save(both.GetOutput(), "both.vtu"), "--to", "out.vtu")
+        for name in ("'vertex_number'", "'cell_number'"):
+            self.assertIn(name + " has the number 0 more than once", self.said)
+        written = self.read_with_vtk(self.folder / "out.vtu")
+        self.assertEqual([cell_array(written, name).tolist() for name in ("cell_number", "k")], [[0, 1], [0.5, 1.5]])
+        np.testing.assert_array_equal(point_array(written, "along"), points_of(written)[:, 0])
 
     def test_lists_of_files(self):
         for size in (1, 2):

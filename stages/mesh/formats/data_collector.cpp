@@ -1,7 +1,6 @@
 #include "stages/mesh/formats/data_collector.hpp"
 
 #include "framework/support/log.hpp"
-#include "framework/support/text.hpp"
 #include "stages/mesh/formats/limits.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 
@@ -9,7 +8,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 #include <utility>
 
 namespace polyvem::formats {
@@ -35,6 +33,14 @@ std::span<double> DataCollector::find(const std::string& name, std::size_t width
         array.values.resize(std::max(array.values.size(), width * count), std::nan(""));
     }
     return array.values;
+}
+
+void DataCollector::set(const std::string& name, std::size_t width, std::span<const double> values) {
+    if (position_of_.contains(name)) {
+        leave_out(name, "the name is used twice");
+    }
+    const std::span<double> kept = find(name, width, values.size() / std::max<std::size_t>(width, 1));
+    std::ranges::copy(values.first(kept.size()), kept.begin());
 }
 
 void DataCollector::set_numbered(const std::string& stem, std::size_t entity, std::size_t count,
@@ -64,26 +70,19 @@ std::vector<Mesh::Data> DataCollector::finish(std::size_t count) {
             arrays.push_back({array.name, array.width, Array<double>::copy_of(std::exchange(array.values, {}))});
         } else {
             left_out[array.why_left_out].push_back(array.name);
+            with_values_elsewhere_.erase(array.name);
         }
     }
     for (const auto& [cause, names] : left_out) {
         note(fmt::format("{}: left out the {} array{} {}: {}", source_, thing_, names.size() > 1 ? "s" : "",
                          some_names(names), cause));
     }
-    return arrays;
-}
-
-std::string some_names(const std::vector<std::string>& names) {
-    constexpr std::size_t most_shown = 8;
-    std::set<std::string_view> seen;
-    std::vector<std::string> shown;
-    for (const std::string& name : names) {
-        if (seen.insert(name).second && shown.size() < most_shown) {
-            shown.push_back(excerpt(name));
-        }
+    if (!with_values_elsewhere_.empty()) {
+        note(fmt::format("{}: left out the values that the {} data {} have on 2D and 1D cells; only those on 3D "
+                         "cells are read",
+                         source_, thing_, some_names({with_values_elsewhere_.begin(), with_values_elsewhere_.end()})));
     }
-    const std::size_t hidden = seen.size() - shown.size();
-    return join(shown, ", ") + (hidden > 0 ? " and " + std::to_string(hidden) + " more" : "");
+    return arrays;
 }
 
 } // namespace polyvem::formats

@@ -3,6 +3,7 @@
 #include "stages/components/mesh.hpp"
 
 #include <map>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -18,9 +19,13 @@ public:
 
     /// The array so far, grown to hold `count` entities. Empty if it is left out. Valid until the next call.
     std::span<double> find(const std::string& name, std::size_t width, std::size_t count);
+    /// A whole array at once.
+    void set(const std::string& name, std::size_t width, std::span<const double> values);
     /// For formats whose records end in numbers without names: these go to STEM_1, STEM_2 and so on.
     void set_numbered(const std::string& stem, std::size_t entity, std::size_t count, std::span<const double> values);
     void leave_out(const std::string& name, const std::string& cause);
+    /// Reports that the file has values of this array elsewhere than on 3D cells, as on faces.
+    void pass_over_values(const std::string& name) { with_values_elsewhere_.insert(name); }
 
     /// In the order of their arrival.
     std::vector<Mesh::Data> finish(std::size_t count);
@@ -39,10 +44,8 @@ private:
     std::string thing_;
     std::vector<Entry> entries_;
     std::map<std::string, std::size_t> position_of_;
+    std::set<std::string> with_values_elsewhere_;
     std::size_t total_width_ = 0;
 };
-
-/// The first few, each once, quoted and made printable: "'a', 'b' and 7 more".
-std::string some_names(const std::vector<std::string>& names);
 
 } // namespace polyvem::formats

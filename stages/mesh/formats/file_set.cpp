@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <optional>
 
 namespace polyvem::formats {
 namespace {
@@ -14,8 +15,10 @@ std::string path_beside(const InputFile& file, const std::string& name) {
 
 } // namespace
 
-FileSet::FileSet(const InputFile& main, Finder find, std::size_t allowance)
-    : main_(main), find_(std::move(find)), allowance_(allowance + limits::expanded_per_byte * main.stored_size) {}
+FileSet::FileSet(const InputFile& main, const ReadOptions& options)
+    : main_(main),
+      options_(options),
+      allowance_(options.expanded_allowance + limits::expanded_per_byte * main.stored_size) {}
 
 const InputFile* FileSet::load(const std::string& path) {
     std::error_code problem;
@@ -24,7 +27,7 @@ const InputFile* FileSet::load(const std::string& path) {
     if (const auto known = files_.find(key); known != files_.end()) {
         return &known->second;
     }
-    std::optional<InputFile> file = find_(path);
+    std::optional<InputFile> file = options_.find_file(path);
     if (!file) {
         return nullptr;
     }

@@ -1,12 +1,11 @@
 #pragma once
 
+#include "stages/mesh/formats/formats.hpp"
 #include "stages/mesh/formats/input_file.hpp"
 #include "stages/mesh/formats/limits.hpp"
 #include "stages/mesh/formats/text_piece.hpp"
 
-#include <functional>
 #include <map>
-#include <optional>
 #include <string>
 
 namespace polyvem::formats {
@@ -15,10 +14,7 @@ namespace polyvem::formats {
 /// ask for much memory or time.
 class FileSet {
 public:
-    using Finder = std::function<std::optional<InputFile>(const std::string& path)>;
-
-    explicit FileSet(const InputFile& main, Finder find = InputFile::find,
-                     std::size_t allowance = limits::expanded_allowance);
+    FileSet(const InputFile& main, const ReadOptions& options);
 
     const InputFile& main() const { return main_; }
     /// A file in the folder of the main one; null if there is none.
@@ -34,7 +30,7 @@ private:
     const InputFile* load(const std::string& path);
 
     const InputFile& main_;
-    Finder find_;
+    const ReadOptions& options_;
     std::map<std::string, InputFile> files_;
     std::size_t includes_ = 0;
     std::size_t allowance_;

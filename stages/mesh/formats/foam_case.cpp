@@ -4,11 +4,10 @@
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
-#include "stages/mesh/formats/data_collector.hpp"
 #include "stages/mesh/formats/file_start.hpp"
 #include "stages/mesh/formats/formats.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
-#include <fast_float/fast_float.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -24,9 +23,7 @@ namespace fs = std::filesystem;
 
 /// `constant` comes before every time.
 std::optional<double> foam_time(const std::string& name) {
-    double time = 0;
-    const auto [last, problem] = fast_float::from_chars(name.data(), name.data() + name.size(), time);
-    if (problem == std::errc() && last == name.data() + name.size() && std::isfinite(time)) {
+    if (const std::optional<double> time = to_real(name); time && std::isfinite(*time)) {
         return time;
     }
     return name == "constant" ? std::optional(-HUGE_VAL) : std::nullopt;

@@ -62,6 +62,19 @@ std::string FoamFile::name() {
     return std::string(whole);
 }
 
+std::vector<std::string> FoamFile::peek_words() const {
+    Tokenizer ahead = tokens_;
+    while (!ahead.word(foam_punctuation).empty()) { // The type and the count.
+    }
+    std::vector<std::string> words;
+    if (ahead.accept('(') || ahead.accept('{')) {
+        for (std::string_view word; !(word = ahead.quoted_word(foam_punctuation)).empty();) {
+            words.emplace_back(word);
+        }
+    }
+    return words;
+}
+
 void FoamFile::read_list(std::string_view things, FunctionRef<void()> read_item) {
     const bool is_counted = tokens_.peek() != '(';
     const std::size_t promised = is_counted ? tokens_.count(things, 1) : 0;

@@ -38,6 +38,8 @@ public:
     std::string_view word();
     /// A word that may hold brackets, as `inlet(1)` does.
     std::string name();
+    /// The words of the list that comes next, which is left to be skipped.
+    std::vector<std::string> peek_words() const;
 
 private:
     void read_architecture(std::string_view architecture);

@@ -19,6 +19,7 @@ struct ReadOptions {
 
     /// For the fuzzers, which have little memory and open no files.
     std::size_t lattice_cells = limits::cells;
+    std::size_t expanded_allowance = limits::expanded_allowance;
     std::function<std::optional<InputFile>(const std::string&)> find_file = InputFile::find;
 };
 
@@ -27,7 +28,7 @@ Mesh read_mesh(const std::string& path, const ReadOptions& options = {});
 
 Mesh read_mat(const InputFile& file);
 /// Any of VTK's XML files, with the pieces or blocks that it lists.
-Mesh read_vtu(const InputFile& file, const ReadOptions& options);
+Mesh read_vtk_xml(const InputFile& file, const ReadOptions& options);
 Mesh read_legacy_vtk(const InputFile& file, const ReadOptions& options);
 Mesh read_gmsh(const InputFile& file);
 Mesh read_fvca6(const InputFile& file);

@@ -6,7 +6,6 @@
 #include "stages/mesh/formats/mesh_builder.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 
-#include <fast_float/fast_float.h>
 #include <fmt/core.h>
 
 #include <cmath>
@@ -103,12 +102,7 @@ void read_fvca6_materials(const InputFile& file, MeshBuilder& builder) {
         builder.regions.numbered(tokens.integer()).members.push_back(cell);
         attributes.clear();
         while (!tokens.at_line_end()) {
-            const std::string_view word = tokens.word();
-            double& value = attributes.emplace_back();
-            if (fast_float::from_chars(word.data(), word.data() + word.size(), value).ptr !=
-                word.data() + word.size()) {
-                value = std::nan("");
-            }
+            attributes.push_back(to_real(tokens.word()).value_or(std::nan("")));
         }
         builder.cell_data.set_numbered("attribute", cell.index(), builder.cell_count(), attributes);
     }

@@ -7,6 +7,7 @@
 #include "stages/mesh/formats/gmsh_tokenizer.hpp"
 #include "stages/mesh/formats/gmsh_views.hpp"
 #include "stages/mesh/formats/point_numbers.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 

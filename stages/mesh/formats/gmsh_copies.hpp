@@ -1,10 +1,9 @@
 #pragma once
 
 #include "stages/mesh/formats/mesh_builder.hpp"
+#include "stages/mesh/formats/points_by_position.hpp"
 
-#include <array>
 #include <functional>
-#include <map>
 #include <span>
 #include <string_view>
 #include <unordered_map>
@@ -16,7 +15,7 @@ namespace polyvem::formats {
 /// the points and cells of such a copy in the first mesh.
 class GmshCopies {
 public:
-    explicit GmshCopies(const MeshBuilder& builder) : builder_(builder) {}
+    explicit GmshCopies(const MeshBuilder& builder) : builder_(builder), points_(builder) {}
 
     /// For each cell of the first mesh, in turn.
     void add_cell(std::span<const PointId> corners) { signatures_.push_back(signature_of(corners)); }
@@ -26,12 +25,8 @@ public:
         if (likely != PointId::none() && builder_.position(likely) == at) {
             return likely;
         }
-        for (; indexed_points_ < builder_.point_count(); ++indexed_points_) {
-            const Vec3& known = builder_.position(PointId(indexed_points_));
-            points_.emplace(std::array{known.x, known.y, known.z}, PointId(indexed_points_));
-        }
-        const auto found = points_.find({at.x, at.y, at.z});
-        return found != points_.end() ? found->second : PointId(builder_.point_count());
+        const PointId found = points_.find(at);
+        return found != PointId::none() ? found : PointId(builder_.point_count());
     }
 
     ElementId find_cell(std::span<const PointId> corners) {
@@ -49,9 +44,8 @@ private:
 
     const MeshBuilder& builder_;
     std::vector<std::size_t> signatures_;
-    std::map<std::array<double, 3>, PointId> points_;
+    PointsByPosition points_;
     std::unordered_map<std::size_t, ElementId> cells_;
-    std::size_t indexed_points_ = 0;
     std::size_t indexed_cells_ = 0;
 };
 

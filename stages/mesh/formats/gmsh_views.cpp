@@ -2,6 +2,7 @@
 
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 
@@ -61,10 +62,12 @@ void GmshViews::read_values(GmshTokenizer& tokens, const std::string& name, cons
     }
     tokens.begin_data();
     bool has_values = kept.empty(); // Then it is reported already.
+    bool has_others = false;
     for (std::size_t left = header.count; left > 0 && !kept.empty(); --left) {
         const std::int64_t number = tokens.int_value();
         const std::size_t index = on_points ? points->find(number).index() : cell_numbered(number).index();
         has_values = has_values || index < count;
+        has_others = has_others || index >= count;
         for (std::size_t component = 0; component < header.width; ++component) {
             const double value = tokens.real_value();
             if (index < count) {
@@ -74,6 +77,9 @@ void GmshViews::read_values(GmshTokenizer& tokens, const std::string& name, cons
     }
     if (!kept.empty() && tokens.peek() != '$') {
         tokens.fail_expecting("the end of the view");
+    }
+    if (has_others && !on_points) {
+        builder_.cell_data.pass_over_values(name);
     }
     if (has_values) {
         with_values_.emplace(name, on_points);

@@ -138,7 +138,7 @@ void ignore_matio_message(int /*level*/, char* /*message*/) {}
 Mesh read_mat(const InputFile& file) {
     MeshBuilder builder(file.name);
     Mat_LogInitFunc("polyvem", ignore_matio_message);
-    const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(open_mat(file, check_mat_sizes(file)), Mat_Close);
+    const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(open_mat(file, mesh_parts_of_mat(file)), Mat_Close);
     if (!mat) {
         builder.fail("this MAT file is damaged");
     }

@@ -88,7 +88,7 @@ std::string mat_variable_name(MatElement variable) {
 
 } // namespace
 
-std::vector<std::string_view> check_mat_sizes(const InputFile& file) {
+std::vector<std::string_view> mesh_parts_of_mat(const InputFile& file) {
     if (file.bytes.starts_with("MATLAB 7.3")) { // HDF5, which checks for itself.
         return {file.bytes};
     }

@@ -11,6 +11,6 @@ namespace polyvem::formats {
 ///
 /// Refuses it if these arrays promise more than they hold or nest too deeply. matio believes what it is told: it would
 /// allocate gigabytes, or fill what is missing with zeros.
-std::vector<std::string_view> check_mat_sizes(const InputFile& file);
+std::vector<std::string_view> mesh_parts_of_mat(const InputFile& file);
 
 } // namespace polyvem::formats

@@ -118,21 +118,11 @@ FacetId MeshBuilder::add_facet(const Shape& shape, std::span<const PointId> node
     return add_facet(std::span(corners).first(shape.corners));
 }
 
-void MeshBuilder::add_cell_data(const std::string& name, std::size_t width, std::span<const double> values) {
-    cell_data_.push_back({as_utf8(name, source_), width, Array<double>::copy_of(values)});
-}
-
-void MeshBuilder::add_point_data(const std::string& name, std::size_t width, std::span<const double> values) {
-    point_data_.push_back({as_utf8(name, source_), width, Array<double>::copy_of(values)});
-}
-
 Mesh MeshBuilder::finish() {
     if (cell_count() == 0) {
         fail("the file has no 3D cells; polyvem needs a mesh of the volume, not only of its surface");
     }
     check_last_cell();
-    check_data(cell_data_, cell_count(), "cell");
-    check_data(point_data_, point_count(), "point");
     if (curved_cells_ > 0) {
         note(fmt::format("{}: took {} of second or higher order by the corners", source_,
                          counted(static_cast<std::int64_t>(curved_cells_), "cell")));
@@ -152,16 +142,13 @@ Mesh MeshBuilder::finish() {
     mesh.region_labels = regions.finish();
     mesh.coordinate_precision = precision_;
     mesh.weld = weld;
-    mesh.element_data = std::move(cell_data_);
-    mesh.point_data = std::move(point_data_);
-    const auto append = [&](std::vector<Mesh::Data>& arrays, std::vector<Mesh::Data> more) {
-        for (Mesh::Data& array : more) {
+    mesh.element_data = cell_data.finish(mesh.element_to_sides.size());
+    mesh.point_data = point_data.finish(mesh.points.size());
+    for (std::vector<Mesh::Data>* arrays : {&mesh.element_data, &mesh.point_data}) {
+        for (Mesh::Data& array : *arrays) {
             array.name = as_utf8(array.name, source_);
-            arrays.push_back(std::move(array));
         }
-    };
-    append(mesh.element_data, cell_data.finish(mesh.element_to_sides.size()));
-    append(mesh.point_data, point_data.finish(mesh.points.size()));
+    }
     std::sort(walls_.begin(), walls_.end());
     walls_.erase(std::unique(walls_.begin(), walls_.end()), walls_.end());
     mesh.walls = take_array(walls_);
@@ -182,15 +169,6 @@ void MeshBuilder::check_last_cell() const {
                          limits::faces_of_cell));
     }
     check_limit(side_offsets_.size(), limits::sides, "faces of cells");
-}
-
-void MeshBuilder::check_data(const std::vector<Mesh::Data>& arrays, std::size_t count, std::string_view thing) const {
-    for (const Mesh::Data& array : arrays) {
-        if (array.width == 0 || array.values.size() != array.width * count) {
-            fail(fmt::format("the {} array '{}' has {} numbers, and not {} for each of {}", thing, array.name,
-                             array.values.size(), array.width, counted(static_cast<std::int64_t>(count), thing)));
-        }
-    }
 }
 
 void MeshBuilder::check_limit(std::size_t count, std::size_t limit, std::string_view things) const {

@@ -73,10 +73,6 @@ public:
     /// Declares a facet boundary: see `Mesh::walls`.
     void add_wall(FacetId facet) { walls_.push_back(facet); }
 
-    /// `width` numbers for each 3D cell, or for each point, in the order in which these are added.
-    void add_cell_data(const std::string& name, std::size_t width, std::span<const double> values);
-    void add_point_data(const std::string& name, std::size_t width, std::span<const double> values);
-
     Mesh finish();
 
     const std::string& source() const { return source_; }
@@ -90,7 +86,6 @@ public:
 
 private:
     void check_last_cell() const;
-    void check_data(const std::vector<Mesh::Data>& arrays, std::size_t count, std::string_view thing) const;
     void check_limit(std::size_t count, std::size_t limit, std::string_view things) const;
 
     std::string source_;
@@ -103,8 +98,6 @@ private:
     std::vector<Offset> facet_offsets_{0};
     std::vector<PointId> facet_points_;
     std::vector<FacetId> walls_;
-    std::vector<Mesh::Data> cell_data_;
-    std::vector<Mesh::Data> point_data_;
     std::size_t curved_cells_ = 0;
     double precision_ = 0;
 };

@@ -7,10 +7,12 @@
 #include "stages/mesh/formats/foam_file.hpp"
 #include "stages/mesh/formats/formats.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 namespace polyvem::formats {
@@ -83,6 +85,7 @@ struct FoamPatch {
     std::size_t first = SIZE_MAX;
     std::size_t count = SIZE_MAX;
     std::string twin; ///< Another patch at the same place, on the same side.
+    std::vector<std::string> groups;
 
     /// Whether the solution goes on across it. Any other patch is a wall, even with cells on its far side.
     bool is_coupled() const {
@@ -106,8 +109,14 @@ std::vector<FoamPatch> read_foam_patches(const InputFile& input, std::size_t fac
                 patch.count = static_cast<std::size_t>(file.tokens().integer());
             } else if (key == "originalPatch" || key == "nonOverlapPatch") {
                 patch.twin = file.name();
+            } else if (key == "inGroups") {
+                patch.groups = file.peek_words();
             }
         });
+        if (patch.groups.size() >= limits::labels_of_cell) {
+            file.tokens().fail(fmt::format("patch {} has more than {} labels, which is the limit", excerpt(patch.name),
+                                           limits::labels_of_cell));
+        }
         if (patch.first > face_count || patch.count > face_count - std::max(patch.first, labelled)) {
             file.tokens().fail(fmt::format("patch {} needs a startFace and nFaces of its own within the {} faces",
                                            excerpt(patch.name), face_count));
@@ -225,28 +234,53 @@ void read_foam_zones(const std::optional<InputFile>& input, const std::string& t
     });
 }
 
-void add_foam_face_zones(const FoamFiles& files, const std::vector<FoamPatch>& patches, const FaceList& faces,
-                         MeshBuilder& builder) {
+/// `kind` is "zone" or "group", which is added to a name until it is free.
+Label<FacetId>& label_with_free_name(const std::string& given, const std::string& kind,
+                                     const std::set<std::string>& taken, MeshBuilder& builder) {
+    std::string name = given;
+    while (taken.contains(name)) {
+        name += "_" + kind;
+    }
+    if (name != given) {
+        note(fmt::format("{}: the {} {} is called {}, since other faces have its name", builder.source(), kind,
+                         excerpt(given), excerpt(name)));
+    }
+    return builder.boundaries.named(name);
+}
+
+/// Patches keep their names before zones do, and zones before groups of patches.
+void add_foam_zones_and_groups(const FoamFiles& files, const std::vector<FoamPatch>& patches, const FaceList& faces,
+                               MeshBuilder& builder) {
     std::set<std::string> taken;
+    std::map<std::string, std::set<std::string>> groups;
     for (const FoamPatch& patch : patches) {
         if (patch.count > 0) {
             taken.insert(patch.name);
+            for (const std::string& group : patch.groups) {
+                groups[group].insert(patch.name);
+            }
         }
     }
-    read_foam_zones(files.face_zones, "face", faces.size(), [&](std::string name, const FoamLabels& members) {
-        if (taken.contains(name)) {
-            const std::string given = name;
-            while (taken.contains(name)) {
-                name += "_zone";
-            }
-            note(fmt::format("{}: the face zone {} is called {}, since a patch has its name", files.folder,
-                             excerpt(given), excerpt(name)));
-        }
-        Label<FacetId>& zone = builder.boundaries.named(name);
+    std::set<std::string> zones;
+    read_foam_zones(files.face_zones, "face", faces.size(), [&](const std::string& name, const FoamLabels& members) {
+        Label<FacetId>& zone = label_with_free_name(name, "zone", taken, builder);
+        zones.insert(zone.name);
         for (const std::int64_t face : members) {
             zone.members.push_back(builder.add_facet(faces[static_cast<std::size_t>(face)]));
         }
     });
+    taken.merge(zones);
+    for (const auto& [name, members] : groups) {
+        if (members == std::set{name}) { // The patch is the group.
+            continue;
+        }
+        Label<FacetId>& group = label_with_free_name(name, "group", taken, builder);
+        taken.insert(group.name);
+        for (const std::string& patch : members) {
+            const std::vector<FacetId>& own = builder.boundaries.named(patch).members;
+            group.members.insert(group.members.end(), own.begin(), own.end());
+        }
+    }
 }
 
 void report_foam_point_zones(const FoamFiles& files, std::size_t point_count) {
@@ -279,7 +313,7 @@ Mesh read_openfoam(const FoamFiles& files) {
                             zone.members.emplace_back(cell);
                         }
                     });
-    add_foam_face_zones(files, patches, faces, builder);
+    add_foam_zones_and_groups(files, patches, faces, builder);
     report_foam_point_zones(files, builder.point_count());
     read_foam_fields(files, builder);
     return builder.finish();

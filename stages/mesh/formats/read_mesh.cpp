@@ -81,59 +81,35 @@ Mesh read_foam_beside(const InputFile& file) {
     return read_foam_folder(fs::absolute(file.name).parent_path());
 }
 
-/// A reader takes the options if `mesh.labels` means something to it.
-template <class Source>
-struct FormatReader {
-    FormatReader(Mesh (*read)(const Source&)) : plain(read) {}
-    FormatReader(Mesh (*read)(const Source&, const ReadOptions&)) : with_options(read) {}
-
-    Mesh operator()(const Source& source, const std::string& name, const ReadOptions& options) const {
-        if (with_options != nullptr) {
-            return with_options(source, options);
-        }
-        if (!options.labels.empty()) {
-            note(name + ": mesh.labels is not used, since this format has labels of its own or none");
-        }
-        return plain(source);
-    }
-
-    Mesh (*plain)(const Source&) = nullptr;
-    Mesh (*with_options)(const Source&, const ReadOptions&) = nullptr;
-};
+template <Mesh (*Read)(const InputFile&)>
+Mesh plain_reader(const InputFile& file, const ReadOptions& /*options*/) {
+    return Read(file);
+}
 
 struct FileFormat {
     std::string name;
     bool (*shows_in)(const FileStart&); ///< Null if only the extension tells.
-    FormatReader<InputFile> read;
+    Mesh (*read)(const InputFile&, const ReadOptions&);
     std::vector<std::string_view> extensions = {}; ///< For a file whose content shows no format.
-};
-
-struct FolderFormat {
-    bool (*shows_in)(const fs::path&); ///< Null for the last, which takes any folder.
-    FormatReader<fs::path> read;
+    bool takes_labels = false;                     ///< Whether `mesh.labels` means something to it.
 };
 
 /// The first that shows in a file's content reads it.
 const std::vector<FileFormat> file_formats{
-    {"MAT from version 5", is_mat, read_mat},
+    {"MAT from version 5", is_mat, plain_reader<read_mat>},
     {"Medit", is_medit, read_medit},
-    {"VTK's XML formats", is_vtk_xml, read_vtu, {".vtu", ".pvtu", ".vti", ".vtr", ".vts", ".vtm"}},
-    {"legacy VTK", is_legacy_vtk, read_legacy_vtk},
-    {"Gmsh", is_gmsh, read_gmsh},
-    {"OpenVolumeMesh", is_ovm, read_ovm},
-    {"OpenFOAM", is_foam_file, read_foam_beside, {".foam", ".openfoam"}},
-    {"TetGen or RF (.node with .ele)", nullptr, read_node_and_ele, {".node", ".ele", ".face"}},
+    {"VTK's XML formats", is_vtk_xml, read_vtk_xml, {".vtu", ".pvtu", ".vti", ".vtr", ".vts", ".vtm"}, true},
+    {"legacy VTK", is_legacy_vtk, read_legacy_vtk, {}, true},
+    {"Gmsh", is_gmsh, plain_reader<read_gmsh>},
+    {"OpenVolumeMesh", is_ovm, read_ovm, {}, true},
+    {"OpenFOAM", is_foam_file, plain_reader<read_foam_beside>, {".foam", ".openfoam"}},
+    {"TetGen or RF (.node with .ele)", nullptr, plain_reader<read_node_and_ele>, {".node", ".ele", ".face"}},
     {"Abaqus", is_abaqus, read_abaqus, {".inp"}},
-    {"Fluent", is_fluent, read_fluent},
-    {"Neper", is_neper, read_neper},
+    {"Fluent", is_fluent, plain_reader<read_fluent>},
+    {"Neper", is_neper, plain_reader<read_neper>},
     {"GeDiM's CSV folder", is_gedim_file, read_gedim_beside},
-    {"Eclipse GRDECL", is_grdecl, read_grdecl, {".grdecl"}},
-    {"FVCA6", is_fvca6, read_fvca6},
-};
-
-const std::vector<FolderFormat> folder_formats{
-    {is_gedim_folder, read_gedim_folder},
-    {nullptr, read_foam_folder},
+    {"Eclipse GRDECL", is_grdecl, read_grdecl, {".grdecl"}, true},
+    {"FVCA6", is_fvca6, plain_reader<read_fvca6>},
 };
 
 const FileFormat& format_of(const InputFile& file) {
@@ -157,15 +133,25 @@ const FileFormat& format_of(const InputFile& file) {
                                            : "this is not a mesh in a format that is read: " + join(names, ", "));
 }
 
+void note_unused_labels(const std::string& source, const ReadOptions& options) {
+    if (!options.labels.empty()) {
+        note(source + ": mesh.labels is not used, since this format has labels of its own or none");
+    }
+}
+
 } // namespace
 
 Mesh read_mesh(const std::string& path, const ReadOptions& options) {
     if (std::error_code ignored; fs::is_directory(path, ignored)) {
-        const auto fits = [&](const FolderFormat& each) { return each.shows_in == nullptr || each.shows_in(path); };
-        return std::ranges::find_if(folder_formats, fits)->read(path, path, options);
+        note_unused_labels(path, options);
+        return is_gedim_folder(path) ? read_gedim_folder(path, options) : read_foam_folder(path);
     }
     const InputFile file = InputFile::load(path);
-    return format_of(file).read(file, file.name, options);
+    const FileFormat& format = format_of(file);
+    if (!format.takes_labels) {
+        note_unused_labels(file.name, options);
+    }
+    return format.read(file, options);
 }
 
 } // namespace polyvem::formats

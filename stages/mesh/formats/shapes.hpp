@@ -13,6 +13,9 @@ struct Shape {
     int dimension;
     std::size_t corners;
     std::vector<std::vector<std::uint8_t>> faces; ///< Of a polygon: itself.
+
+    /// Whether a cell of order 2 to 10 has so many nodes, be they on its edges alone or throughout.
+    bool has_higher_order_with(std::size_t nodes) const;
 };
 
 namespace shapes {

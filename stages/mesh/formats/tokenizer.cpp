@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 namespace polyvem::formats {
 namespace {
 
@@ -182,6 +184,19 @@ std::string excerpt(std::string_view text) {
         shown += code >= ' ' && code <= '~' ? std::string(1, character) : fmt::format("\\x{:02x}", code);
     }
     return shown + (text.size() > longest ? "...'" : "'");
+}
+
+std::string some_names(const std::vector<std::string>& names) {
+    constexpr std::size_t most_shown = 8;
+    std::set<std::string_view> seen;
+    std::vector<std::string> shown;
+    for (const std::string& name : names) {
+        if (seen.insert(name).second && shown.size() < most_shown) {
+            shown.push_back(excerpt(name));
+        }
+    }
+    const std::size_t hidden = seen.size() - shown.size();
+    return join(shown, ", ") + (hidden > 0 ? " and " + std::to_string(hidden) + " more" : "");
 }
 
 } // namespace polyvem::formats

@@ -5,8 +5,10 @@
 #include "stages/mesh/formats/input_file.hpp"
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace polyvem::formats {
 
@@ -99,5 +101,10 @@ private:
 
 /// A piece of a file in quotes, cut short and made printable, for messages.
 std::string excerpt(std::string_view text);
+/// The first few as excerpts, each once: "'a', 'b' and 7 more".
+std::string some_names(const std::vector<std::string>& names);
+
+/// Nothing unless the whole word is a number.
+std::optional<double> to_real(std::string_view word);
 
 } // namespace polyvem::formats

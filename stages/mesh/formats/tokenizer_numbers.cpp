@@ -127,4 +127,11 @@ std::size_t Tokenizer::index(std::string_view thing, std::size_t count, std::int
     return static_cast<std::size_t>(number - first);
 }
 
+std::optional<double> to_real(std::string_view word) {
+    word.remove_prefix(word.starts_with('+') ? 1 : 0);
+    double value = 0;
+    const auto [last, problem] = fast_float::from_chars(word.data(), word.data() + word.size(), value);
+    return problem == std::errc() && last == word.data() + word.size() ? std::optional(value) : std::nullopt;
+}
+
 } // namespace polyvem::formats

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 namespace polyvem::formats {
@@ -53,6 +54,21 @@ void keep_vtk_arrays(const VtkPiece& piece, const std::vector<VtkArray>& arrays,
     }
 }
 
+/// Our own writer gives NaN to cells without a volume.
+bool has_values_off_3d_cells(const VtkPiece& piece, const VtkArray& array) {
+    try {
+        const std::vector<double> values = array.values();
+        for (std::size_t i = 0; i < std::min(values.size(), array.width * piece.types.size()); ++i) {
+            if (!std::isnan(values[i]) && !is_3d_vtk_type(piece.types[i / array.width])) {
+                return true;
+            }
+        }
+        return false;
+    } catch (const InputError&) {
+        return true;
+    }
+}
+
 } // namespace
 
 void add_vtk_data(const VtkPiece& piece, std::span<const ElementId> cells, MeshBuilder& builder) {
@@ -61,6 +77,25 @@ void add_vtk_data(const VtkPiece& piece, std::span<const ElementId> cells, MeshB
 
 void add_vtk_data(const VtkPiece& piece, std::span<const PointId> points, MeshBuilder& builder) {
     keep_vtk_arrays(piece, piece.point_data, points, builder.point_count(), builder.point_data);
+}
+
+void pass_over_vtk_data(const VtkPiece& piece, const std::string& label_array, MeshBuilder& builder) {
+    if (std::ranges::all_of(piece.types, is_3d_vtk_type)) {
+        return;
+    }
+    for (const VtkArray& array : piece.cell_data) {
+        if (array.name != label_array && !is_vtk_bookkeeping(piece, array.name) &&
+            (!array.values || has_values_off_3d_cells(piece, array))) {
+            builder.cell_data.pass_over_values(array.name);
+        }
+    }
+    if (!has_3d_cells(piece)) {
+        for (const VtkArray& array : piece.point_data) {
+            if (!is_vtk_bookkeeping(piece, array.name)) {
+                builder.point_data.pass_over_values(array.name);
+            }
+        }
+    }
 }
 
 } // namespace polyvem::formats

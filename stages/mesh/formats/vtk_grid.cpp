@@ -1,6 +1,7 @@
 #include "stages/mesh/formats/vtk_grid.hpp"
 
 #include "framework/support/error.hpp"
+#include "framework/support/function_ref.hpp"
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
 #include "stages/mesh/formats/vtk_data.hpp"
@@ -10,8 +11,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <numeric>
 
 namespace polyvem::formats {
 namespace {
@@ -59,6 +60,20 @@ std::vector<double> values_named(const VtkPiece& piece, const std::vector<VtkArr
 
 std::int64_t saved_number(const std::vector<double>& saved, std::size_t index, std::int64_t otherwise) {
     return saved.empty() || !(std::fabs(saved[index]) < 1e18) ? otherwise : static_cast<std::int64_t>(saved[index]);
+}
+
+/// One that stands for two things, unless `are_one` holds for their positions in the list.
+std::optional<std::int64_t> repeated_number(const std::vector<std::int64_t>& numbers,
+                                            FunctionRef<bool(std::size_t, std::size_t)> are_one) {
+    std::vector<std::size_t> order(numbers.size());
+    std::iota(order.begin(), order.end(), 0);
+    if (!std::ranges::is_sorted(numbers)) {
+        std::ranges::stable_sort(order, {}, [&](std::size_t index) { return numbers[index]; });
+    }
+    const auto first = std::ranges::adjacent_find(order, [&](std::size_t one, std::size_t other) {
+        return numbers[one] == numbers[other] && !are_one(one, other);
+    });
+    return first == order.end() ? std::nullopt : std::optional(numbers[*first]);
 }
 
 /// Copies of another piece's cells, and cells that are blanked or replaced by finer ones.
@@ -131,7 +146,9 @@ private:
             labelled_lines_ += type != 0 && labels_.is_labelled(cell_) ? 1 : 0;
             return;
         }
-        if (nodes.size() < shape->corners || (type <= vtk_last_linear_type && nodes.size() > shape->corners)) {
+        // Gmsh gives the linear type to cells of higher order for which it knows no other.
+        const bool may_have_more = type > vtk_last_linear_type || shape->has_higher_order_with(nodes.size());
+        if (nodes.size() < shape->corners || (!may_have_more && nodes.size() > shape->corners)) {
             fail(fmt::format("is a {} and has {} points instead of {}", shape->name, nodes.size(), shape->corners));
         }
         if (shape->dimension == 3) {
@@ -243,34 +260,19 @@ void VtkPiece::fail(const std::string& cause) const {
     throw InputError({place}, cause);
 }
 
+bool is_3d_vtk_type(std::int64_t type) {
+    const Shape* shape = vtk_shape(type);
+    return type == vtk_polyhedron || (shape != nullptr && shape->dimension == 3);
+}
+
 bool has_3d_cells(const VtkPiece& piece) {
-    return std::any_of(piece.types.begin(), piece.types.end(), [](std::int64_t type) {
-        const Shape* shape = vtk_shape(type);
-        return type == vtk_polyhedron || (shape != nullptr && shape->dimension == 3);
-    });
+    return std::ranges::any_of(piece.types, is_3d_vtk_type);
 }
 
 void VtkGrid::begin_block(const std::vector<std::string>& labels) {
     has_blocks_ = true;
     block_ = {labels, points_before_, cells_before_};
     known_points_.clear();
-}
-
-/// None if there is none. Blocks of polygons come last, so the points of all cells are known by then.
-PointId VtkGrid::point_of_cells_at(const Vec3& position) {
-    const auto key_of = [&](PointId point) {
-        const Vec3& at = builder_.position(point);
-        return std::array{at.x, at.y, at.z};
-    };
-    if (points_by_position_.empty()) {
-        for (std::size_t point = 0; point < builder_.point_count(); ++point) {
-            points_by_position_.emplace_back(point);
-        }
-        std::ranges::stable_sort(points_by_position_, {}, key_of);
-    }
-    const std::array key{position.x, position.y, position.z};
-    const auto found = std::ranges::lower_bound(points_by_position_, key, {}, key_of);
-    return found != points_by_position_.end() && key_of(*found) == key ? *found : PointId::none();
 }
 
 std::vector<PointId> VtkGrid::add_points(const VtkPiece& piece) {
@@ -280,6 +282,7 @@ std::vector<PointId> VtkGrid::add_points(const VtkPiece& piece) {
         note(piece.place + ": saved with walls or with mesh.weld: false, so coincident points stay apart");
     }
     builder_.report_precision(piece.precision);
+    first_point_of_piece_.push_back(builder_.point_count());
     const bool is_surface = has_blocks_ && !has_3d_cells(piece);
     std::vector<PointId> points(piece.coordinates.size() / 3);
     for (std::size_t i = 0; i < points.size(); ++i) {
@@ -287,7 +290,7 @@ std::vector<PointId> VtkGrid::add_points(const VtkPiece& piece) {
         const Vec3 at{piece.coordinates[3 * i], piece.coordinates[3 * i + 1], piece.coordinates[3 * i + 2]};
         std::int64_t number = points_before_;
         points[i] = next;
-        if (const PointId known = is_surface ? point_of_cells_at(at) : PointId::none(); known != PointId::none()) {
+        if (const PointId known = is_surface ? points_of_cells_.find(at) : PointId::none(); known != PointId::none()) {
             points[i] = known;
         } else if (!piece.point_places.empty()) {
             number = block_.first_point + piece.point_places[i];
@@ -297,7 +300,8 @@ std::vector<PointId> VtkGrid::add_points(const VtkPiece& piece) {
                 known_points_.try_emplace({saved_number(numbers, i, number), at.x, at.y, at.z}, next).first->second;
         }
         if (points[i] == next) {
-            builder_.add_point(at, has_blocks_ ? number : saved_number(numbers, i, number));
+            builder_.add_point(at, number);
+            saved_point_numbers_.push_back(has_blocks_ ? number : saved_number(numbers, i, number));
             points_before_ = std::max(points_before_, number + 1);
         }
     }
@@ -334,7 +338,8 @@ void VtkGrid::add(const VtkPiece& piece) {
     if (piece.types.empty()) {
         return;
     }
-    const VtkLabels labels(piece, label_array_of(piece), builder_);
+    const std::string label_array = label_array_of(piece);
+    const VtkLabels labels(piece, label_array, builder_);
     // Blocks have each their own numbers, so they are counted afresh.
     const std::vector<double> numbers = has_blocks_ ? std::vector<double>() : piece.cell_values(vtu_names::cell_number);
     const std::vector<bool> ghosts = ghost_cells(piece);
@@ -347,12 +352,13 @@ void VtkGrid::add(const VtkPiece& piece) {
         const std::int64_t number = is_placed ? block_.first_cell + piece.cell_places[cell] : cells_before_;
         cells_before_ = std::max(cells_before_, number + 1);
         const ElementId next(builder_.cell_count());
-        cells.add(cell, saved_number(numbers, cell, number),
-                  ghosts[cell] || (is_placed && !block_.lattice_cells.insert(number).second));
+        cells.add(cell, number, ghosts[cell] || (is_placed && !block_.lattice_cells.insert(number).second));
         elements[cell] = builder_.cell_count() > next.index() ? next : ElementId::none();
+        saved_cell_numbers_.resize(builder_.cell_count(), saved_number(numbers, cell, number));
     }
     labelled_lines_ += cells.labelled_lines();
     label_block(first_cell, first_facet);
+    pass_over_vtk_data(piece, label_array, builder_);
     if (builder_.cell_count() > first_cell) {
         add_vtk_data(piece, elements, builder_);
         add_vtk_data(piece, points, builder_);
@@ -361,11 +367,35 @@ void VtkGrid::add(const VtkPiece& piece) {
     }
 }
 
+/// Numbers repeat once a filter has appended or cut files that we wrote. Pieces rightly share those of common points.
+void VtkGrid::restore_saved_numbers(Mesh& mesh) const {
+    const auto restore = [&](const std::vector<std::int64_t>& saved, auto& numbers, std::string_view array,
+                             const auto& are_one) {
+        if (std::ranges::equal(saved, numbers)) {
+            return;
+        }
+        if (const std::optional<std::int64_t> number = repeated_number(saved, are_one)) {
+            note(fmt::format("{}: '{}' has the number {} more than once, so positions in the file are used instead",
+                             mesh.source, array, *number));
+        } else {
+            std::ranges::copy(saved, numbers.begin());
+        }
+    };
+    const auto piece_after = [&](std::size_t point) { return std::ranges::upper_bound(first_point_of_piece_, point); };
+    restore(saved_point_numbers_, mesh.point_number, vtu_names::vertex_number, [&](std::size_t one, std::size_t other) {
+        return piece_after(one) != piece_after(other) &&
+               builder_.position(PointId(one)) == builder_.position(PointId(other));
+    });
+    restore(saved_cell_numbers_, mesh.element_number, vtu_names::cell_number,
+            [](std::size_t /*one*/, std::size_t /*other*/) { return false; });
+}
+
 Mesh VtkGrid::finish() {
     if (!label_array_.empty() && !found_label_array_ && builder_.cell_count() > 0) {
         builder_.fail(fmt::format("no block has a cell array '{}' to take labels from", label_array_));
     }
     Mesh mesh = builder_.finish();
+    restore_saved_numbers(mesh);
     if (labelled_lines_ > 0) {
         note(fmt::format("{}: left out {}; only cells and faces have labels", mesh.source,
                          counted(labelled_lines_, "labelled line or point", "labelled lines or points")));

@@ -2,6 +2,7 @@
 
 #include "stages/mesh/formats/formats.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
+#include "stages/mesh/formats/points_by_position.hpp"
 
 #include <functional>
 #include <string>
@@ -68,6 +69,8 @@ struct VtkPiece {
     [[noreturn]] void fail(const std::string& cause) const;
 };
 
+/// Whether cells of this type have a volume.
+bool is_3d_vtk_type(std::int64_t type);
 bool has_3d_cells(const VtkPiece& piece);
 
 /// Joins pieces into one mesh.
@@ -90,7 +93,7 @@ private:
     };
 
     std::vector<PointId> add_points(const VtkPiece& piece);
-    PointId point_of_cells_at(const Vec3& position);
+    void restore_saved_numbers(Mesh& mesh) const;
     std::string label_array_of(const VtkPiece& piece);
     void label_block(std::size_t first_cell, std::size_t first_facet);
 
@@ -99,7 +102,11 @@ private:
     bool found_label_array_ = false;
     bool has_blocks_ = false;
     Block block_;
-    std::vector<PointId> points_by_position_;
+    PointsByPosition points_of_cells_{builder_}; ///< Blocks of polygons come last, so all are known by then.
+    /// The numbers that our own writer saved, or else those that points and cells have in the builder.
+    std::vector<std::int64_t> saved_point_numbers_;
+    std::vector<std::int64_t> saved_cell_numbers_;
+    std::vector<std::size_t> first_point_of_piece_;
     std::int64_t points_before_ = 0;
     std::int64_t cells_before_ = 0;
     std::int64_t labelled_lines_ = 0;

@@ -55,14 +55,20 @@ public:
 private:
     using Names = std::vector<std::string>;
 
-    void read_file(const InputFile& file, const Names& labels, std::size_t depth) {
+    /// Where a block is among the others.
+    struct Place {
+        Names labels;
+        std::string by_indices = "block"; ///< What it is called if it has no name.
+    };
+
+    void read_file(const InputFile& file, const Place& place, std::size_t depth) {
         VtuDocument document(file);
         if (const pugi::xml_node blocks = list_of_blocks(document)) {
-            read_blocks(document, file.name, blocks, labels, depth + 1);
+            read_blocks(document, file.name, blocks, place, depth + 1);
             return;
         }
         if (depth > 0) {
-            grid_.begin_block(labels);
+            grid_.begin_block(place.labels);
         }
         bool has_surface = false;
         for_each_piece(document, file.name, [&](const VtkPiece& piece) {
@@ -73,12 +79,12 @@ private:
             }
         });
         if (has_surface) {
-            surfaces_.emplace_back(file, labels);
+            surfaces_.emplace_back(file, place.labels);
         }
     }
 
     /// A data set gets its own name and those of the blocks around it.
-    void read_blocks(const VtuDocument& document, const std::string& name, pugi::xml_node parent, const Names& outer,
+    void read_blocks(const VtuDocument& document, const std::string& name, pugi::xml_node parent, const Place& outer,
                      std::size_t depth) {
         if (depth > limits::nesting) {
             document.fail(parent, fmt::format("blocks nest more than {} deep, which is the limit", limits::nesting));
@@ -86,21 +92,24 @@ private:
         const std::string_view kind = parent.name();
         const bool holds_pieces = kind != "Block" && kind != "vtkMultiBlockDataSet";
         const std::optional<double> time = last_time(parent, name);
+        unsigned position = 0;
         for (const pugi::xml_node block : parent.children()) {
+            const unsigned index = block.attribute("index").as_uint(position++);
             const std::string_view tag = block.name();
             const bool is_group = tag == "Block" || tag == "Piece" || tag == "Partitions";
             const std::string_view source = block.attribute("file").as_string();
             if ((!is_group && source.empty()) || (time && block.attribute("timestep").as_double() != *time)) {
                 continue;
             }
-            Names labels = outer;
+            Place place = outer;
+            place.by_indices += tag == "DataSet" && holds_pieces ? "" : fmt::format("_{}", index);
             if (const std::string own = block.attribute("name").as_string(); !own.empty()) {
-                labels.push_back(own);
+                place.labels.push_back(own);
             } else if (tag == "Partitions" || (tag != "Block" && !holds_pieces)) {
-                labels.push_back(fmt::format("block_{}", unnamed_blocks_++));
+                place.labels.push_back(place.by_indices);
             }
-            is_group ? read_blocks(document, name, block, labels, depth + 1)
-                     : read_file(listed_file(document, name, block, source), labels, depth);
+            is_group ? read_blocks(document, name, block, place, depth + 1)
+                     : read_file(listed_file(document, name, block, source), place, depth);
         }
     }
 
@@ -157,12 +166,11 @@ private:
     VtkGrid grid_;
     std::set<std::filesystem::path> seen_;
     std::vector<std::pair<InputFile, Names>> surfaces_;
-    std::size_t unnamed_blocks_ = 0;
 };
 
 } // namespace
 
-Mesh read_vtu(const InputFile& file, const ReadOptions& options) {
+Mesh read_vtk_xml(const InputFile& file, const ReadOptions& options) {
     return VtkXmlReader(file, options).read();
 }
 

@@ -5,7 +5,6 @@
 #include "stages/mesh/formats/vtk_lattice.hpp"
 #include "stages/numerics/vtu_names.hpp"
 
-#include <fast_float/fast_float.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -134,10 +133,8 @@ bool read_attribute_numbers(const VtuDocument& document, pugi::xml_node node, co
     std::size_t found = 0;
     bool is_sound = true;
     for (std::string word; is_sound && words >> word; ++found) {
-        double value = 0;
-        const char* end = word.data() + word.size();
-        is_sound = fast_float::from_chars(word.data() + (word[0] == '+' ? 1 : 0), end, value).ptr == end &&
-                   found < Count && std::isfinite(value) &&
+        const double value = to_real(word).value_or(std::nan(""));
+        is_sound = found < Count && std::isfinite(value) &&
                    (!std::is_integral_v<T> || (std::fabs(value) < 1e15 && value == std::trunc(value)));
         if (is_sound) {
             numbers[found] = static_cast<T>(value);

@@ -7,12 +7,14 @@
 #include "stages/mesh/formats/abaqus/abaqus_deck.hpp"
 #include "stages/mesh/formats/abaqus/abaqus_faces.hpp"
 #include "stages/mesh/formats/abaqus/abaqus_model.hpp"
-#include "stages/mesh/formats/data_collector.hpp"
+#include "stages/mesh/formats/file_set.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <optional>
 #include <set>
@@ -27,7 +29,7 @@ public:
         : files_(files), deck_(read_deck(files)), model_(place_instances(deck_, files)), builder_(files.main().name) {}
 
     Mesh read() {
-        read_sets(model_, files_);
+        read_sets(model_, files_, [&](std::size_t face) { return face_index().lies_outside(face); });
         make_numbers_distinct(model_.nodes, &Scope::nodes);
         if (make_numbers_distinct(model_.elements, &Scope::elements)) {
             report("instances use the same numbers, so those of each are raised by the largest before it");
@@ -108,7 +110,7 @@ private:
             }
         };
         const auto covered_faces = [&](const Set& set) { return face_index().covered_by(set, files_); };
-        for_each_set(scope.surfaces, [&](const Set& set) { return faces_of_surface(set); });
+        for_each_set(scope.surfaces, [](const Set& set) { return set.members; });
         for_each_set(scope.elements.sets, [&](const Set& set) { return polygons_in(set); });
         for_each_set(scope.node_surfaces, covered_faces);
         for_each_set(scope.nodes.sets, covered_faces);
@@ -126,22 +128,6 @@ private:
     }
 
     FaceIndex& face_index() { return face_index_ ? *face_index_ : face_index_.emplace(model_); }
-
-    std::vector<std::size_t> faces_of_surface(const Set& surface) {
-        std::vector<std::size_t> faces;
-        for (const std::size_t member : surface.members) {
-            if (member % faces_per_element != outer_faces) {
-                faces.push_back(member);
-                continue;
-            }
-            for (std::size_t face = member - outer_faces; face < member; ++face) {
-                if (face_index().lies_outside(face)) {
-                    faces.push_back(face);
-                }
-            }
-        }
-        return faces;
-    }
 
     std::vector<std::size_t> polygons_in(const Set& set) const {
         std::vector<std::size_t> faces;
@@ -185,16 +171,20 @@ private:
 
     void add_fields() {
         for (const auto& [name, field] : model_.fields) {
-            if (field.width > 0 && field.at_nodes) {
-                builder_.add_point_data(name, field.width, field.values);
+            if (!field.why_left_out.empty()) {
+                (field.at_nodes ? builder_.point_data : builder_.cell_data).leave_out(name, field.why_left_out);
+            } else if (field.width > 0 && field.at_nodes) {
+                builder_.point_data.set(name, field.width, field.values);
             } else if (field.width > 0) {
                 std::vector<double> of_cells;
                 for (std::size_t i = 0; i < field.values.size(); ++i) {
                     if (cell_of_[i / field.width] != ElementId::none()) {
                         of_cells.push_back(field.values[i]);
+                    } else if (!std::isnan(field.values[i])) {
+                        builder_.cell_data.pass_over_values(name);
                     }
                 }
-                builder_.add_cell_data(name, field.width, of_cells);
+                builder_.cell_data.set(name, field.width, of_cells);
             }
         }
     }
@@ -217,12 +207,8 @@ bool is_abaqus(const FileStart& start) {
     return start.head.starts_with('*') && !start.head.starts_with("***tes");
 }
 
-Mesh read_abaqus(const InputFile& file) {
-    FileSet files(file);
-    return read_abaqus_files(files);
-}
-
-Mesh read_abaqus_files(FileSet& files) {
+Mesh read_abaqus(const InputFile& file, const ReadOptions& options) {
+    FileSet files(file, options);
     return abaqus::Assembler(files).read();
 }
 

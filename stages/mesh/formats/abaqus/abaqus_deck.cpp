@@ -25,13 +25,20 @@ bool bears_on_mesh(const Block& block) {
         return equal_ignoring_case(block.value("type"), "temperature") && !block.has("file") && !block.has("user");
     }
     if (block.keyword == "surface") {
-        return is_among(to_lower(block.value("type")), {"", "element", "node"}) && !block.has("combine") &&
-               !block.has("crop");
+        return is_among(to_lower(block.value("type")), {"", "element", "node"}) && !block.has("crop");
     }
     if (block.keyword.ends_with("section")) {
         return block.has("elset") && block.has("material");
     }
     return is_among(block.keyword, {"node", "system", "element", "nset", "elset", "distribution"});
+}
+
+/// With what tells it from the blocks of the same keyword that are used.
+std::string title_of_unused(const Block& block) {
+    const std::string parameter = block.keyword == "surface"             ? "name"
+                                  : block.keyword == "initialconditions" ? "type"
+                                                                         : "";
+    return block.title() + (parameter.empty() ? "" : ", " + parameter + "=" + block.value(parameter));
 }
 
 class DeckReader {
@@ -43,6 +50,7 @@ public:
             if (line->text.starts_with('*')) {
                 begin_block(read_keyword(*line));
             } else if (current_ != nullptr) {
+                refuse_parameter(*line);
                 current_->lines.push_back(*line);
             }
         }
@@ -66,6 +74,18 @@ private:
             }
         }
         return std::nullopt;
+    }
+
+    /// Their values are expressions in Python. The mesh does without those in sections and fields.
+    void refuse_parameter(const TextPiece& line) const {
+        const std::size_t first = has_parameters_ ? line.text.find('<') : std::string_view::npos;
+        if (first != std::string_view::npos &&
+            is_among(current_->keyword, {"node", "element", "system", "instance", "nset", "elset"})) {
+            const std::string_view rest = line.text.substr(first);
+            line.fail(fmt::format("*PARAMETER is not read, and the mesh needs {}; write its value here, or give the "
+                                  ".pes file, in which Abaqus has done so",
+                                  excerpt(rest.substr(0, rest.find(',')))));
+        }
     }
 
     /// A comma at its end continues the line, though some programs write one before the data.
@@ -133,7 +153,8 @@ private:
                 include(*current_);
             }
         } else if (!is_among(keyword, {"heading", "preprint", "endstep"})) {
-            deck_.unused.push_back(block.title());
+            has_parameters_ = has_parameters_ || keyword == "parameter";
+            deck_.unused.push_back(title_of_unused(block));
         }
     }
 
@@ -143,6 +164,7 @@ private:
     Blocks* blocks_ = &deck_.blocks;
     Block* current_ = nullptr; ///< Null while data are passed over.
     std::vector<TextPiece> part_names_;
+    bool has_parameters_ = false;
 };
 
 } // namespace

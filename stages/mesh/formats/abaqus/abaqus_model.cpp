@@ -4,7 +4,7 @@
 #include "framework/support/text.hpp"
 #include "stages/mesh/formats/abaqus/abaqus_elements.hpp"
 #include "stages/mesh/formats/abaqus/abaqus_frame.hpp"
-#include "stages/mesh/formats/data_collector.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 
@@ -130,7 +130,10 @@ private:
         while (goes_on && !lines.empty()) {
             lines.front().split(',', fields_);
             record_.insert(record_.end(), fields_.begin(), fields_.end());
-            const bool may_go_on = type.shape == nullptr ? fields_.size() >= 8 : record_.size() <= type.most_nodes;
+            // Gmsh lists all nodes of higher orders under the name of a linear type, in full lines of 16 fields.
+            const bool is_overlong = record_.size() > type.most_nodes + 1 && fields_.size() == 16;
+            const bool may_go_on =
+                type.shape == nullptr ? fields_.size() >= 8 : record_.size() <= type.most_nodes || is_overlong;
             goes_on = record_.size() <= type.least_nodes || (may_go_on && lines.front().text.ends_with(','));
             lines = lines.subspan(1);
         }
@@ -150,8 +153,9 @@ private:
             }
             Element element{type.shape, number_in(record_[0]), model_.element_nodes.size(), 0};
             if (type.shape != nullptr) {
-                element.node_count = std::min(record_.size() - 1, type.most_nodes);
-                if (record_.size() - 1 > type.most_nodes) {
+                element.node_count = record_.size() - 1;
+                if (element.node_count > type.most_nodes && !type.shape->has_higher_order_with(element.node_count)) {
+                    element.node_count = type.most_nodes;
                     overlong_.push_back(std::to_string(element.number));
                 }
                 if (element.node_count < type.least_nodes) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "framework/support/function_ref.hpp"
 #include "stages/components/mesh.hpp"
 #include "stages/mesh/formats/abaqus/abaqus_deck.hpp"
 #include "stages/mesh/formats/cell_face.hpp"
@@ -39,8 +40,7 @@ struct Set {
     bool is_part_of_surface = false;
 };
 
-/// The members of a surface are `faces_per_element * element + face`. This face stands for all that lie outside.
-inline constexpr std::size_t outer_faces = 7;
+/// The members of a surface are `faces_per_element * element + face`.
 inline constexpr std::size_t faces_per_element = 8;
 
 /// By name in lower case.
@@ -68,6 +68,7 @@ struct Field {
     bool at_nodes = false;
     std::size_t width = 0;
     std::vector<double> values;
+    std::string why_left_out;
 };
 
 struct Model {
@@ -91,7 +92,7 @@ struct Model {
 /// The scopes with their nodes and elements, and the sets that these name themselves.
 Model place_instances(const Deck& deck, FileSet& files);
 /// The other sets, and the surfaces, materials and fields.
-void read_sets(Model& model, FileSet& files);
+void read_sets(Model& model, FileSet& files, FunctionRef<bool(std::size_t face)> lies_outside);
 
 /// Makes it if it is new.
 Set& set_named(Sets& sets, const std::string& name);

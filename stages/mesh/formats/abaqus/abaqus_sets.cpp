@@ -1,13 +1,16 @@
 // The blocks that refer to nodes and elements: by number, by the name of a set, or as INSTANCE.NAME.
 
+#include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
 #include "stages/mesh/formats/abaqus/abaqus_model.hpp"
-#include "stages/mesh/formats/data_collector.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <iterator>
 #include <limits>
 #include <numeric>
 
@@ -23,7 +26,8 @@ bool is_whole_number(std::string_view text) {
 
 class SetReader {
 public:
-    SetReader(Model& model, FileSet& files) : model_(model), files_(files) {
+    SetReader(Model& model, FileSet& files, FunctionRef<bool(std::size_t)> lies_outside)
+        : model_(model), files_(files), lies_outside_(lies_outside) {
         for (Scope& scope : model.scopes) {
             instances_.emplace(to_lower(scope.name), &scope);
         }
@@ -42,7 +46,7 @@ public:
                 }
             }
             for (const Block* block : scope.blocks) {
-                if (block->keyword == "surface") {
+                if (block->keyword == "surface" && !block->has("combine")) {
                     read_surface(*block, scope);
                 } else if (block->keyword.ends_with("section")) {
                     append(set_named(model_.materials, block->required("material")).members,
@@ -51,16 +55,45 @@ public:
                     read_field(*block, scope);
                 }
             }
+            for (const Block* block : scope.blocks) {
+                if (block->keyword == "surface" && block->has("combine")) {
+                    combine_surfaces(*block, scope);
+                }
+            }
         }
         if (!missing_.empty()) {
-            warn(fmt::format("{}: passed over the nodes, elements or sets {}, which are named but do not exist",
-                             files_.main().name, some_names(missing_)));
+            warn(fmt::format(
+                "{}: passed over the nodes, elements, sets or surfaces {}, which are named but do not exist",
+                files_.main().name, some_names(missing_)));
         }
     }
 
 private:
     static void append(Members& members, const Members& more) {
         members.insert(members.end(), more.begin(), more.end());
+    }
+
+    /// Splits INSTANCE.NAME; null if it is not that. Either may be in quotes and have dots, and the outermost quotes
+    /// of a field are gone already.
+    std::pair<Scope*, TextPiece> within_instance(const TextPiece& name, const Scope& scope) {
+        const auto bare = [](TextPiece piece) {
+            piece.text.remove_prefix(piece.text.starts_with('"') ? 1 : 0);
+            piece.text.remove_suffix(piece.text.ends_with('"') ? 1 : 0);
+            return piece.unquoted();
+        };
+        std::pair<Scope*, TextPiece> found{nullptr, name};
+        for (std::size_t dot = 0;
+             scope.name.empty() && (dot = name.text.find('.', dot + 1)) != std::string_view::npos;) {
+            files_.expand(dot / 16, name);
+            const auto instance = instances_.find(to_lower(bare(name.part(0, dot)).text));
+            if (instance != instances_.end() && !instance->first.empty()) {
+                found = {instance->second, bare(name.part(dot + 1))};
+                if (name.text.substr(dot + 1).starts_with('"')) {
+                    break;
+                }
+            }
+        }
+        return found;
     }
 
     Members members_of(const TextPiece& name, Scope& scope, FamilyOf kind, bool for_surface = false) {
@@ -76,11 +109,8 @@ private:
             set.is_part_of_surface = set.is_part_of_surface || for_surface;
             return set.members;
         }
-        if (const std::size_t dot = name.text.find('.'); dot != std::string_view::npos && scope.name.empty()) {
-            const auto instance = instances_.find(to_lower(name.part(0, dot).unquoted().text));
-            if (instance != instances_.end() && !instance->first.empty()) {
-                return members_of(name.part(dot + 1).unquoted(), *instance->second, kind, for_surface);
-            }
+        if (const auto [instance, own_name] = within_instance(name, scope); instance != nullptr) {
+            return members_of(own_name, *instance, kind, for_surface);
         }
         missing_.emplace_back(name.text);
         return {};
@@ -177,19 +207,76 @@ private:
         }
     }
 
-    /// A solid has the faces S1, S2, ..., and a shell the two sides SPOS and SNEG, which are one polygon.
-    void add_face(std::size_t index, const TextPiece& face, Set& surface) const {
+    /// Its members, sorted and each once, and whether they are nodes.
+    std::pair<Members, bool> surface_named(const TextPiece& name, Scope& scope) {
+        for (const bool of_nodes : {false, true}) {
+            const Sets& sets = of_nodes ? scope.node_surfaces : scope.surfaces;
+            if (const auto entry = sets.find(to_lower(name.text)); entry != sets.end()) {
+                files_.expand(entry->second.members.size(), name);
+                Members members = entry->second.members;
+                std::ranges::sort(members);
+                members.erase(std::unique(members.begin(), members.end()), members.end());
+                return {std::move(members), of_nodes};
+            }
+        }
+        if (const auto [instance, own_name] = within_instance(name, scope); instance != nullptr) {
+            return surface_named(own_name, *instance);
+        }
+        missing_.emplace_back(name.text);
+        return {};
+    }
+
+    void combine_surfaces(const Block& block, Scope& scope) {
+        std::vector<Members> operands;
+        std::array<bool, 2> has_kind{}; // Faces, and nodes.
+        for (const TextPiece& line : block.lines) {
+            line.split(',', fields_);
+            for (const TextPiece& name : fields_) {
+                auto [members, of_nodes] = surface_named(name, scope);
+                has_kind[of_nodes ? 1 : 0] |= !members.empty();
+                operands.push_back(std::move(members));
+            }
+        }
+        if (has_kind[0] && has_kind[1]) {
+            block.place.fail("a surface of nodes cannot be combined with one of faces");
+        }
+        const std::string operation = to_lower(block.value("combine"));
+        Members& result = set_named(has_kind[1] ? scope.node_surfaces : scope.surfaces, block.required("name")).members;
+        if (operation == "union") {
+            for (const Members& operand : operands) {
+                append(result, operand);
+            }
+        } else if (operation == "intersection" && operands.size() == 2) {
+            std::ranges::set_intersection(operands[0], operands[1], std::back_inserter(result));
+        } else if (operation == "difference" && operands.size() == 2) {
+            std::ranges::set_difference(operands[0], operands[1], std::back_inserter(result));
+        } else {
+            block.place.fail("COMBINE is the UNION of surfaces, or the INTERSECTION or DIFFERENCE of two");
+        }
+    }
+
+    /// A solid has the faces S1, S2, ..., and a shell the two sides SPOS and SNEG, which are one polygon. No name
+    /// stands for all that lie outside.
+    void add_face(std::size_t index, const TextPiece& face, Set& surface) {
         const Element& element = model_.elements[index];
+        const std::size_t first = index * faces_per_element;
         const std::string name = to_lower(face.text);
-        if (element.is_solid()) {
-            const std::size_t position = name.size() == 2 && name[0] == 's' ? name[1] - '1' : outer_faces;
-            if (!name.empty() && position >= element.shape->faces.size()) {
+        if (element.is_solid() && name.empty()) {
+            for (std::size_t member = first; member < first + element.shape->faces.size(); ++member) {
+                if (lies_outside_(member)) {
+                    files_.expand(1, face);
+                    surface.members.push_back(member);
+                }
+            }
+        } else if (element.is_solid()) {
+            const std::size_t position = name.size() == 2 && name[0] == 's' ? name[1] - '1' : faces_per_element;
+            if (position >= element.shape->faces.size()) {
                 face.fail(fmt::format("element {} is a {}, whose faces are S1 to S{}, not {}", element.number,
                                       element.shape->name, element.shape->faces.size(), excerpt(face.text)));
             }
-            surface.members.push_back(index * faces_per_element + position);
+            surface.members.push_back(first + position);
         } else if (element.shape != nullptr && (name.empty() || name == "spos" || name == "sneg")) {
-            surface.members.push_back(index * faces_per_element);
+            surface.members.push_back(first);
         }
     }
 
@@ -203,7 +290,7 @@ private:
         std::vector<double> values;
         for (const TextPiece& line : block.lines) {
             line.split(',', fields_);
-            if (fields_.empty()) {
+            if (fields_.empty() || !field.why_left_out.empty()) {
                 continue;
             }
             if (field.width == 0 || is_temperature) { // Further temperatures are those through a shell.
@@ -215,14 +302,17 @@ private:
                 field.values.resize(count * field.width, std::numeric_limits<double>::quiet_NaN());
             }
             if (fields_.size() != field.width + 1 || field.at_nodes != at_nodes) {
-                note(fmt::format("{}: the distribution {} is not used, since its lines differ in length",
-                                 files_.main().name, excerpt(block.value("name"))));
-                model_.fields.erase(is_temperature ? "temperature" : block.value("name"));
+                field.why_left_out = "its lines differ in length";
                 return;
             }
             values.clear();
-            for (const TextPiece& value : std::span(fields_).subspan(1)) {
-                values.push_back(value.empty() ? 0 : value.real());
+            try {
+                for (const TextPiece& value : std::span(fields_).subspan(1)) {
+                    values.push_back(value.empty() ? 0 : value.real());
+                }
+            } catch (const InputError& error) {
+                field.why_left_out = error.what();
+                return;
             }
             const Members members =
                 fields_[0].empty() ? all_of(scope, kind, count) : members_of(fields_[0], scope, kind);
@@ -243,6 +333,7 @@ private:
 
     Model& model_;
     FileSet& files_;
+    FunctionRef<bool(std::size_t)> lies_outside_;
     std::map<std::string, Scope*> instances_;
     std::vector<TextPiece> fields_;
     std::vector<std::string> missing_;
@@ -250,8 +341,8 @@ private:
 
 } // namespace
 
-void read_sets(Model& model, FileSet& files) {
-    SetReader(model, files).read();
+void read_sets(Model& model, FileSet& files, FunctionRef<bool(std::size_t)> lies_outside) {
+    SetReader(model, files, lies_outside).read();
 }
 
 } // namespace polyvem::formats::abaqus

@@ -4,10 +4,10 @@
 
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
-#include "stages/mesh/formats/data_collector.hpp"
 #include "stages/mesh/formats/fluent/fluent_sections.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
 #include "stages/mesh/formats/text_piece.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 

@@ -5,9 +5,10 @@
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
-#include "stages/mesh/formats/data_collector.hpp"
+#include "stages/mesh/formats/file_set.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
 #include "stages/mesh/formats/text_piece.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 
@@ -127,11 +128,11 @@ public:
         read_cells(files_.main());
         for (const auto& [name, file] : properties_of(0)) {
             const Mesh::Data data = read_property(*file, point_ids_, builder_.point_count());
-            builder_.add_point_data(name, data.width, data.values);
+            builder_.point_data.set(name, data.width, data.values);
         }
         for (const auto& [name, file] : properties_of(3)) {
             const Mesh::Data data = read_property(*file, cell_ids_, builder_.cell_count());
-            builder_.add_cell_data(name, data.width, data.values);
+            builder_.cell_data.set(name, data.width, data.values);
         }
         report_the_rest();
         return builder_.finish();
@@ -157,7 +158,7 @@ private:
             markers.push_back(static_cast<double>(start.marker));
         }
         builder_.report_precision(digits.precision());
-        builder_.add_point_data("vertex_marker", 1, markers);
+        builder_.point_data.set("vertex_marker", 1, markers);
     }
 
     void read_faces(const InputFile& file) {
@@ -269,21 +270,17 @@ bool is_gedim_file(const FileStart& start) {
     return name == "Cell0Ds.csv" || name == "Cell1Ds.csv" || name == "Cell2Ds.csv" || name == "Cell3Ds.csv";
 }
 
-Mesh read_gedim_folder(const std::filesystem::path& folder) {
-    const std::optional<InputFile> cells = InputFile::find(folder / "Cell3Ds.csv");
+Mesh read_gedim_folder(const std::filesystem::path& folder, const ReadOptions& options) {
+    const std::optional<InputFile> cells = options.find_file(folder / "Cell3Ds.csv");
     if (!cells) {
         throw InputError({folder / "Cell3Ds.csv"}, "there is no such file, and a GeDiM mesh of a volume needs it");
     }
-    FileSet files(*cells);
-    return read_gedim_files(files);
-}
-
-Mesh read_gedim_beside(const InputFile& file) {
-    return read_gedim_folder(std::filesystem::path(file.name).parent_path());
-}
-
-Mesh read_gedim_files(FileSet& files) {
+    FileSet files(*cells, options);
     return GedimReader(files).read();
+}
+
+Mesh read_gedim_beside(const InputFile& file, const ReadOptions& options) {
+    return read_gedim_folder(std::filesystem::path(file.name).parent_path(), options);
 }
 
 } // namespace polyvem::formats

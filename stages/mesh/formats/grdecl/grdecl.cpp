@@ -6,11 +6,12 @@
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
 #include "stages/mesh/formats/cell_face.hpp"
-#include "stages/mesh/formats/data_collector.hpp"
+#include "stages/mesh/formats/file_set.hpp"
 #include "stages/mesh/formats/grdecl/grdecl_deck.hpp"
 #include "stages/mesh/formats/grdecl/grdecl_grid.hpp"
 #include "stages/mesh/formats/grdecl/grdecl_lexer.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 
@@ -195,7 +196,7 @@ private:
         std::vector<double> values(active_.size());
         const auto add = [&](const std::string& name, const auto& value_in) {
             std::ranges::transform(active_, values.begin(), value_in);
-            builder_.add_cell_data(name, 1, values);
+            builder_.cell_data.set(name, 1, values);
         };
         std::vector<std::string> multipliers;
         for (const auto& property : deck_.properties) {
@@ -239,11 +240,7 @@ bool is_grdecl(const FileStart& start) {
 }
 
 Mesh read_grdecl(const InputFile& file, const ReadOptions& options) {
-    FileSet files(file);
-    return read_grdecl_files(files, options);
-}
-
-Mesh read_grdecl_files(FileSet& files, const ReadOptions& options) {
+    FileSet files(file, options);
     return grdecl::Assembler(files).read(options);
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "stages/components/mesh.hpp"
-#include "stages/mesh/formats/file_set.hpp"
 #include "stages/mesh/formats/file_start.hpp"
 #include "stages/mesh/formats/formats.hpp"
 
@@ -10,6 +9,5 @@ namespace polyvem::formats {
 bool is_grdecl(const FileStart& start);
 /// A grid file of Eclipse, or a whole deck.
 Mesh read_grdecl(const InputFile& file, const ReadOptions& options);
-Mesh read_grdecl_files(FileSet& files, const ReadOptions& options);
 
 } // namespace polyvem::formats

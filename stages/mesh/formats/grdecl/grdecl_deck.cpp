@@ -2,8 +2,8 @@
 
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
-#include "stages/mesh/formats/data_collector.hpp"
 #include "stages/mesh/formats/grdecl/grdecl_lexer.hpp"
+#include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>
 
@@ -11,6 +11,7 @@
 #include <cmath>
 #include <functional>
 #include <limits>
+#include <set>
 
 namespace polyvem::formats::grdecl {
 namespace {
@@ -29,6 +30,18 @@ constexpr std::string_view layered_arrays = " DX DY DZ TOPS ";
 constexpr std::string_view usual_properties = " PERMX PERMY PERMZ PERMXX PERMYY PERMZZ PERMXY PERMYZ PERMZX PORO ";
 constexpr std::string_view one_by_default = " ACTNUM NTG MULTX MULTY MULTZ MULTX- MULTY- MULTZ- MULTPV SATNUM FIPNUM "
                                             "PVTNUM EQLNUM FLUXNUM MULTNUM ROCKNUM IMBNUM ";
+/// Where these are given for the top layer, cells below that get no value have that of the top, as in OPM Flow.
+constexpr std::string_view copied_downward = " PERMX PERMY PERMZ PORO ";
+/// The sections PROPS and SOLUTION hold tables, but for these. The ends of curves may also have an I before them, and
+/// a direction after.
+constexpr std::string_view initial_values =
+    " PRESSURE SWAT SGAS SOIL SWATINIT RS RV RVW PBUB PDEW TEMPI SALT SALTP SPOLY SSOL ";
+constexpr std::string_view ends_of_curves =
+    " SWL SWLPC SWCR SWU SGL SGLPC SGCR SGU SOWCR SOGCR KRW KRWR KRO KRORW KRORG KRG KRGR PCW PCG ";
+/// Tables and settings that also stand in other sections, or in a file that has none.
+constexpr std::string_view usual_tables =
+    " PINCH PINCHXY GRIDFILE COORDSYS MESSAGES TOLCRIT THPRES DENSITY GRAVITY ROCK PVTW PVTO PVTG PVDO PVDG PVCDO SWOF "
+    "SGOF SWFN SGFN SOF2 SOF3 EQUIL RSVD ";
 /// A simulator would get other cells, connections or properties by these.
 constexpr std::string_view changing_keywords =
     " OPERATE OPERATER EQUALREG ADDREG MULTIREG COPYREG COPYBOX MULTFLT MULTREGT MULTREGP NNC EDITNNC EDITNNCR MINPV "
@@ -36,6 +49,12 @@ constexpr std::string_view changing_keywords =
 
 bool is_property(const std::string& name) {
     return is_listed(name, layered_arrays) || is_listed(name, usual_properties) || is_listed(name, one_by_default);
+}
+
+bool is_end_of_curve(std::string name) {
+    name.erase(0, name.starts_with('I') ? 1 : 0);
+    name.erase(name.find_last_not_of("XYZ-") + 1);
+    return is_listed(name, ends_of_curves);
 }
 
 /// One that is not also an item in the records of other keywords.
@@ -78,6 +97,9 @@ public:
         if (deck_.size[0] == 0) {
             throw InputError({files_.main().name}, "there is no SPECGRID or DIMENS, which gives the size of the grid");
         }
+        for (const auto& top : top_layers_) {
+            fill_from_top(top.first, deck_.whole());
+        }
         report();
         return std::move(deck_);
     }
@@ -106,7 +128,7 @@ private:
             box_ = box_in(lexer_.record(6), 0);
         } else if (name == "ENDBOX" || is_listed(name, sections)) {
             box_ = deck_.whole();
-            in_runspec_ = name == "RUNSPEC";
+            section_ = name == "ENDBOX" ? section_ : name;
         } else {
             return name == "ECHO" || name == "NOECHO";
         }
@@ -134,7 +156,7 @@ private:
         } else if (name == "GRIDUNIT") {
             const std::vector<TextPiece> items = lexer_.record(1);
             unit_ = items.empty() ? unit_ : items[0].text;
-        } else if (is_listed(name, " METRIC FIELD LAB ") && in_runspec_) {
+        } else if (is_listed(name, " METRIC FIELD LAB ") && section_ == "RUNSPEC") {
             unit_ = name == "METRIC" ? "METRES" : name == "FIELD" ? "FEET" : "CM";
         } else if (name == "MAPAXES") {
             lexer_.record(0);
@@ -145,7 +167,14 @@ private:
         return true;
     }
 
-    /// Any keyword with a number for each cell of the box is a property.
+    bool may_be_property(const std::string& name) const {
+        if (section_ == "PROPS" || section_ == "SOLUTION") {
+            return is_listed(name, initial_values) || is_end_of_curve(name);
+        }
+        return section_ != "RUNSPEC" && !is_listed(name, usual_tables);
+    }
+
+    /// Any keyword with a number for each cell of the box is a property, unless it is a table.
     void read_other(const std::string& name) {
         if (is_property(name)) {
             require_size();
@@ -157,6 +186,7 @@ private:
                                         box_.size() == deck_.whole().size() ? "grid" : "BOX", box_.size()));
             }
             store(name, values);
+            remember_top_layer(name);
             return;
         }
         if (is_listed(name, changing_keywords)) {
@@ -165,7 +195,7 @@ private:
                 lexer_.skip_past("ENDFIN");
                 return;
             }
-        } else if (lexer_.at_number() && !in_runspec_) {
+        } else if (lexer_.at_number() && may_be_property(name)) {
             const std::vector<double> values = read_numbers(true);
             const bool is_given = std::ranges::any_of(values, [](double value) { return !std::isnan(value); });
             if (is_given && values.size() == box_.size()) {
@@ -277,6 +307,35 @@ private:
         });
     }
 
+    void remember_top_layer(const std::string& name) {
+        if (!is_listed(name, copied_downward) || box_.first[2] > 0) {
+            return;
+        }
+        const std::vector<double>& values = property(name);
+        std::vector<double>& top = top_layers_[name];
+        top.resize(deck_.size[0] * deck_.size[1], no_value);
+        Box{box_.first, {box_.last[0], box_.last[1], 1}}.for_each([&](const Index& cell) {
+            double& value = top[deck_.position(cell)];
+            value = std::isnan(value) ? values[deck_.position(cell)] : value;
+        });
+    }
+
+    /// Only once the values are needed, so that a file that goes layer by layer gets no note.
+    void fill_from_top(const std::string& name, const Box& box) {
+        const auto top = top_layers_.find(name);
+        if (top == top_layers_.end()) {
+            return;
+        }
+        std::vector<double>& values = property(name);
+        box.for_each([&](const Index& cell) {
+            const double above = top->second[deck_.position({cell[0], cell[1], 0})];
+            if (double& value = values[deck_.position(cell)]; std::isnan(value) && !std::isnan(above)) {
+                value = above;
+                filled_from_top_.insert(name);
+            }
+        });
+    }
+
     void operate(const std::string& operation, const TextPiece& first, const TextPiece& second, const Box& box) {
         const std::string subject = in_capitals(first.text);
         if (subject.empty() || second.empty()) {
@@ -288,6 +347,9 @@ private:
             return;
         }
         files_.expand(box.size(), first);
+        if (operation != "EQUALS") {
+            fill_from_top(subject, box);
+        }
         std::vector<double>& values = property(subject);
         if (operation == "COPY") {
             std::vector<double>& copy = property(in_capitals(second.text));
@@ -323,6 +385,10 @@ private:
         if (has_map_axes_) {
             note(source + ": MAPAXES is not applied, so x and y are those of the grid and not of the map");
         }
+        if (!filled_from_top_.empty()) {
+            note(fmt::format("{}: cells without a value of {} have that of the top layer", source,
+                             some_names({filled_from_top_.begin(), filled_from_top_.end()})));
+        }
         if (!unused_.empty()) {
             note(fmt::format("{}: not used: {}", source, some_names(unused_)));
         }
@@ -337,7 +403,9 @@ private:
     TextPiece place_; ///< The current keyword.
     Deck deck_;
     Box box_;
-    bool in_runspec_ = false;
+    std::string section_;
+    std::map<std::string, std::vector<double>> top_layers_; ///< As first given.
+    std::set<std::string> filled_from_top_;
     std::map<std::string, std::string> paths_;
     std::string unit_;
     bool has_map_axes_ = false;

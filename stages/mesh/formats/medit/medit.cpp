@@ -5,13 +5,13 @@
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
+#include "stages/mesh/formats/file_set.hpp"
 #include "stages/mesh/formats/medit/medit_file.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <limits>
 #include <map>
 
 namespace polyvem::formats {
@@ -29,7 +29,7 @@ public:
         }
         builder_.report_precision(content_.precision);
         if (std::ranges::any_of(content_.vertex_references, [](double reference) { return reference != 0; })) {
-            builder_.add_point_data("vertex_ref", 1, content_.vertex_references);
+            builder_.point_data.set("vertex_ref", 1, content_.vertex_references);
         }
         for (const Table& table : content_.tables) {
             if (table.shape != nullptr) {
@@ -140,36 +140,44 @@ private:
         }
     }
 
+    /// Empty if it fits the mesh.
+    std::string misfit_of(const Solution& solution, const InputFile& file) {
+        const std::size_t count =
+            solution.shape == &shapes::point ? builder_.point_count() : cells_of_shape_[solution.shape].size();
+        return solution.rows == count
+                   ? ""
+                   : fmt::format("{}: a solution has {}, one for each {}, but the mesh has {}", file.name,
+                                 counted(static_cast<std::int64_t>(solution.rows), "row"), solution.shape->name, count);
+    }
+
     void add_solutions(const std::vector<Solution>& solutions, const InputFile& file) {
+        std::map<std::pair<std::size_t, std::size_t>, std::string> cell_names; // By position and width.
         for (const Solution& solution : solutions) {
-            const std::size_t count =
-                solution.shape == &shapes::point ? builder_.point_count() : cells_of_shape_[solution.shape].size();
-            if (solution.rows != count) {
-                throw InputError({file.name}, fmt::format("a solution has {}, one for each {}, but the mesh has {}",
-                                                          counted(static_cast<std::int64_t>(solution.rows), "row"),
-                                                          solution.shape->name, count));
-            }
-        }
-        std::map<std::pair<std::size_t, std::size_t>, std::vector<double>> cell_fields; // By position and width.
-        for (const Solution& solution : solutions) {
+            const std::string misfit = misfit_of(solution, file);
             const bool at_vertices = solution.shape == &shapes::point;
-            const std::vector<ElementId>& cells = cells_of_shape_[solution.shape];
             for (std::size_t field = 0; field < solution.fields.size(); ++field) {
                 const std::size_t width = solution.widths[field];
-                if (at_vertices) {
-                    builder_.add_point_data(fmt::format("sol{}", ++point_fields_), width, solution.fields[field]);
-                    continue;
+                std::string& cell_name = cell_names[{field, width}];
+                if (!at_vertices && cell_name.empty()) {
+                    cell_name = fmt::format("cell_sol{}", ++cell_fields_);
                 }
-                files_.expand(width * builder_.cell_count(), {&file, file.bytes});
-                std::vector<double>& values = cell_fields[{field, width}];
-                values.resize(width * builder_.cell_count(), std::numeric_limits<double>::quiet_NaN());
-                for (std::size_t row = 0; row < cells.size(); ++row) {
-                    std::copy_n(&solution.fields[field][row * width], width, &values[cells[row].index() * width]);
+                const std::string name = at_vertices ? fmt::format("sol{}", ++point_fields_) : cell_name;
+                if (!misfit.empty()) {
+                    (at_vertices ? builder_.point_data : builder_.cell_data).leave_out(name, misfit);
+                } else if (at_vertices) {
+                    builder_.point_data.set(name, width, solution.fields[field]);
+                } else {
+                    set_in_cells(name, width, solution.fields[field], cells_of_shape_[solution.shape]);
                 }
             }
         }
-        for (const auto& [key, values] : cell_fields) {
-            builder_.add_cell_data(fmt::format("cell_sol{}", ++cell_fields_), key.second, values);
+    }
+
+    void set_in_cells(const std::string& name, std::size_t width, const std::vector<double>& values,
+                      const std::vector<ElementId>& cells) {
+        const std::span<double> kept = builder_.cell_data.find(name, width, builder_.cell_count());
+        for (std::size_t row = 0; row < cells.size() && !kept.empty(); ++row) {
+            std::copy_n(&values[row * width], width, &kept[cells[row].index() * width]);
         }
     }
 
@@ -189,12 +197,8 @@ bool is_medit(const FileStart& start) {
     return start.first_word == "meshversionformatted" || medit::byte_order(start.file.bytes);
 }
 
-Mesh read_medit(const InputFile& file) {
-    FileSet files(file);
-    return read_medit_files(files);
-}
-
-Mesh read_medit_files(FileSet& files) {
+Mesh read_medit(const InputFile& file, const ReadOptions& options) {
+    FileSet files(file, options);
     return medit::Assembler(files).read();
 }
 

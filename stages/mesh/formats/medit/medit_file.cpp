@@ -2,7 +2,6 @@
 
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
-#include "stages/mesh/formats/data_collector.hpp"
 #include "stages/mesh/formats/text_piece.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 
@@ -159,6 +158,27 @@ private:
     std::int64_t integer() { return version_ == 4 ? tokens_.raw<std::int64_t>() : small_integer(); }
     double stored_real() { return version_ == 1 ? tokens_.raw<float>() : tokens_.raw<double>(); }
 
+    /// Gmsh writes elements of higher order under the keywords of linear ones, each on its line.
+    std::size_t width_of_rows(const Keyword& keyword, std::size_t rows) const {
+        Tokenizer ahead = tokens_;
+        if (ahead.is_binary() || keyword.shape == nullptr || ahead.at_end()) {
+            return keyword.width;
+        }
+        const auto skip_number = [&] { return TextPiece{&ahead.file(), ahead.word()}.looks_numeric(); };
+        std::size_t in_line = 0;
+        while (!ahead.at_line_end() && skip_number()) {
+            ++in_line;
+        }
+        if (in_line <= keyword.width || !keyword.shape->has_higher_order_with(in_line - 1)) {
+            return keyword.width;
+        }
+        std::size_t in_all = in_line;
+        while (skip_number()) {
+            ++in_all;
+        }
+        return in_all == rows * in_line ? in_line : keyword.width;
+    }
+
     void read_rows(const Keyword& keyword) {
         if (keyword.kind == dimension) {
             if (const std::int64_t count = small_integer(); count != 3) {
@@ -175,9 +195,10 @@ private:
                 content_.vertex_references.push_back(static_cast<double>(integer()));
             }
         } else if (keyword.kind == table) {
-            std::vector<std::int64_t> numbers(rows * keyword.width);
+            const std::size_t width = width_of_rows(keyword, rows);
+            std::vector<std::int64_t> numbers(rows * width);
             std::ranges::generate(numbers, [&] { return integer(); });
-            content_.tables.push_back({keyword.name, keyword.shape, keyword.width, std::move(numbers)});
+            content_.tables.push_back({keyword.name, keyword.shape, width, std::move(numbers)});
         } else {
             read_solution(content_.solutions.emplace_back(Solution{keyword.shape, rows}));
         }
@@ -185,21 +206,23 @@ private:
 
     void read_solution(Solution& read) {
         constexpr std::array<std::size_t, 4> width_of_type{1, 3, 6, 9};
+        std::vector<std::size_t> stored_widths;
         for (std::size_t left = tokens_.checked_count(small_integer(), "fields", 2); left > 0; --left) {
             const std::int64_t type = small_integer();
             if (type < 1 || type > std::ssize(width_of_type)) {
                 tokens_.fail(fmt::format("the type of a field is from 1 to 4, not {}", type));
             }
-            read.widths.push_back(width_of_type[type - 1]);
+            stored_widths.push_back(width_of_type[type - 1]);
+            read.widths.push_back(stored_widths.back() == 6 ? 9 : stored_widths.back());
         }
         read.fields.resize(read.widths.size());
         for (std::size_t row = 0; row < read.rows && !read.fields.empty(); ++row) {
             for (std::size_t field = 0; field < read.fields.size(); ++field) {
                 std::array<double, 9> v{};
-                std::generate_n(v.begin(), read.widths[field],
+                std::generate_n(v.begin(), stored_widths[field],
                                 [&] { return tokens_.is_binary() ? stored_real() : tokens_.real(); });
-                if (read.widths[field] == 6) { // From xx xy yy xz yz zz to xx yy zz yz xz xy.
-                    v = {v[0], v[2], v[5], v[4], v[3], v[1]};
+                if (stored_widths[field] == 6) { // xx xy yy xz yz zz. Programs disagree on six, but not on nine.
+                    v = {v[0], v[1], v[3], v[1], v[2], v[4], v[3], v[4], v[5]};
                 }
                 read.fields[field].insert(read.fields[field].end(), v.begin(), v.begin() + read.widths[field]);
             }

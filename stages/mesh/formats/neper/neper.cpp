@@ -3,7 +3,6 @@
 #include "stages/mesh/formats/neper/neper.hpp"
 
 #include "framework/support/log.hpp"
-#include "stages/mesh/formats/data_collector.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
 #include "stages/mesh/formats/text_piece.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
@@ -112,14 +111,16 @@ private:
             skip_values();
             return;
         }
+        const std::string name = field == "ori" ? "orientation" : field;
         std::vector<double> values;
         while (has_value()) {
             values.push_back(tokens_.real());
         }
         if (grains_ == 0 || values.size() % grains_ != 0) {
-            tokens_.fail(fmt::format("{} has {} numbers for {} cells", excerpt(field), values.size(), grains_));
+            builder_.cell_data.leave_out(name, fmt::format("it has {} numbers for {} cells", values.size(), grains_));
+        } else {
+            add_cell_field(name, values);
         }
-        add_cell_field(field, values);
     }
 
     void add_cell_field(const std::string& field, const std::vector<double>& values) {
@@ -129,7 +130,7 @@ private:
             for (std::size_t row = 0; row < values.size(); row += width) {
                 columns.insert(columns.end(), &values[row] + first, &values[row] + first + count);
             }
-            builder_.add_cell_data(name, count, columns);
+            builder_.cell_data.set(name, count, columns);
         };
         if (field == "seed" && width == 5) { // Its rows begin with the cell's number, as those of the scales do.
             add_columns("seed", 1, 3);
@@ -139,7 +140,7 @@ private:
                 add_columns(fmt::format("scale{}", level), level, 1);
             }
         } else {
-            add_columns(field == "ori" ? "orientation" : field, 0, width);
+            add_columns(field, 0, width);
         }
         for (std::size_t cell = 0; field == "group" && cell < grains_; ++cell) {
             builder_.regions.named(fmt::format("group{}", values[cell * width])).members.emplace_back(cell);

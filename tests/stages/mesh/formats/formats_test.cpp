@@ -28,8 +28,8 @@ const std::vector<Fixture> fixtures{
     {"house_rf.ele", "", "", 1, 8},
     {"roof.node", "/1:0 /2:1", "/7:0,1", 2, 5, 1.0 / 6},
     {"roof.ele", "/1:0 /2:1", "/7:0,1", 2, 5, 1.0 / 6},
-    {"foam/constant/polyMesh/points", "room/:0 attic/:1", "floor/:0 rest/:1,2,3,4,5,6,7,8", 1, 8},
-    {"foam/constant/polyMesh/boundary", "room/:0 attic/:1", "floor/:0 rest/:1,2,3,4,5,6,7,8", 1, 8},
+    {"foam/constant/polyMesh/points", "room/:0 attic/:1", "floor/:0 rest/:1,2,3,4,5,6,7,8 wall/:0", 1, 8},
+    {"foam/constant/polyMesh/boundary", "room/:0 attic/:1", "floor/:0 rest/:1,2,3,4,5,6,7,8 wall/:0", 1, 8},
 };
 
 void check_is(const Mesh& mesh, const Fixture& expected) {
