@@ -1,4 +1,4 @@
-#include "stages/mesh/formats/vtk_lattice.hpp"
+#include "stages/mesh/formats/vtk/vtk_lattice.hpp"
 
 #include "framework/parallel/machine.hpp"
 #include "framework/support/error.hpp"

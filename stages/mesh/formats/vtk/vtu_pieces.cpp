@@ -1,8 +1,8 @@
-#include "stages/mesh/formats/vtu_pieces.hpp"
+#include "stages/mesh/formats/vtk/vtu_pieces.hpp"
 
 #include "framework/support/text.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
-#include "stages/mesh/formats/vtk_lattice.hpp"
+#include "stages/mesh/formats/vtk/vtk_lattice.hpp"
 #include "stages/numerics/vtu_names.hpp"
 
 #include <fmt/core.h>

@@ -2,9 +2,9 @@
 
 #include "framework/support/log.hpp"
 #include "stages/mesh/formats/formats.hpp"
-#include "stages/mesh/formats/vtk_grid.hpp"
-#include "stages/mesh/formats/vtu_document.hpp"
-#include "stages/mesh/formats/vtu_pieces.hpp"
+#include "stages/mesh/formats/vtk/vtk_grid.hpp"
+#include "stages/mesh/formats/vtk/vtu_document.hpp"
+#include "stages/mesh/formats/vtk/vtu_pieces.hpp"
 
 #include <fmt/core.h>
 

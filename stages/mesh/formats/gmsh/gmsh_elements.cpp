@@ -1,4 +1,4 @@
-#include "stages/mesh/formats/gmsh_elements.hpp"
+#include "stages/mesh/formats/gmsh/gmsh_elements.hpp"
 
 #include <bit>
 #include <functional>

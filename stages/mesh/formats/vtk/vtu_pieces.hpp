@@ -1,8 +1,8 @@
 #pragma once
 
 #include "framework/support/function_ref.hpp"
-#include "stages/mesh/formats/vtk_grid.hpp"
-#include "stages/mesh/formats/vtu_document.hpp"
+#include "stages/mesh/formats/vtk/vtk_grid.hpp"
+#include "stages/mesh/formats/vtk/vtu_document.hpp"
 
 #include <string>
 

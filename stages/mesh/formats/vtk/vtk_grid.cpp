@@ -1,11 +1,11 @@
-#include "stages/mesh/formats/vtk_grid.hpp"
+#include "stages/mesh/formats/vtk/vtk_grid.hpp"
 
 #include "framework/support/error.hpp"
 #include "framework/support/function_ref.hpp"
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
-#include "stages/mesh/formats/vtk_data.hpp"
-#include "stages/mesh/formats/vtk_labels.hpp"
+#include "stages/mesh/formats/vtk/vtk_data.hpp"
+#include "stages/mesh/formats/vtk/vtk_labels.hpp"
 #include "stages/numerics/vtu_names.hpp"
 
 #include <fmt/core.h>

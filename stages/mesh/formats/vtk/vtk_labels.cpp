@@ -1,4 +1,4 @@
-#include "stages/mesh/formats/vtk_labels.hpp"
+#include "stages/mesh/formats/vtk/vtk_labels.hpp"
 
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"

@@ -4,8 +4,8 @@
 #include "framework/support/log.hpp"
 #include "stages/mesh/formats/formats.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
-#include "stages/mesh/formats/vtk_grid.hpp"
-#include "stages/mesh/formats/vtk_lattice.hpp"
+#include "stages/mesh/formats/vtk/vtk_grid.hpp"
+#include "stages/mesh/formats/vtk/vtk_lattice.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "stages/mesh/formats/vtu_document.hpp"
+#include "stages/mesh/formats/vtk/vtu_document.hpp"
 
 #include "framework/parallel/loops.hpp"
 #include "framework/support/text.hpp"

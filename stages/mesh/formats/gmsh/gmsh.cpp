@@ -2,10 +2,10 @@
 
 #include "framework/support/log.hpp"
 #include "stages/mesh/formats/formats.hpp"
-#include "stages/mesh/formats/gmsh_copies.hpp"
-#include "stages/mesh/formats/gmsh_elements.hpp"
-#include "stages/mesh/formats/gmsh_tokenizer.hpp"
-#include "stages/mesh/formats/gmsh_views.hpp"
+#include "stages/mesh/formats/gmsh/gmsh_copies.hpp"
+#include "stages/mesh/formats/gmsh/gmsh_elements.hpp"
+#include "stages/mesh/formats/gmsh/gmsh_tokenizer.hpp"
+#include "stages/mesh/formats/gmsh/gmsh_views.hpp"
 #include "stages/mesh/formats/point_numbers.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 

@@ -1,4 +1,4 @@
-#include "stages/mesh/formats/gmsh_views.hpp"
+#include "stages/mesh/formats/gmsh/gmsh_views.hpp"
 
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"

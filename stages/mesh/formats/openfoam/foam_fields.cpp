@@ -1,7 +1,7 @@
-#include "stages/mesh/formats/foam_fields.hpp"
+#include "stages/mesh/formats/openfoam/foam_fields.hpp"
 
 #include "framework/support/error.hpp"
-#include "stages/mesh/formats/foam_file.hpp"
+#include "stages/mesh/formats/openfoam/foam_file.hpp"
 
 #include <fmt/core.h>
 

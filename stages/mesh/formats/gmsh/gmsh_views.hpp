@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stages/mesh/formats/gmsh_tokenizer.hpp"
+#include "stages/mesh/formats/gmsh/gmsh_tokenizer.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
 #include "stages/mesh/formats/point_numbers.hpp"
 

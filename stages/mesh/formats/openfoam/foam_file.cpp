@@ -1,4 +1,4 @@
-#include "stages/mesh/formats/foam_file.hpp"
+#include "stages/mesh/formats/openfoam/foam_file.hpp"
 
 #include "framework/support/text.hpp"
 

@@ -3,10 +3,10 @@
 #include "framework/support/error.hpp"
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
-#include "stages/mesh/formats/foam_fields.hpp"
-#include "stages/mesh/formats/foam_file.hpp"
 #include "stages/mesh/formats/formats.hpp"
 #include "stages/mesh/formats/mesh_builder.hpp"
+#include "stages/mesh/formats/openfoam/foam_fields.hpp"
+#include "stages/mesh/formats/openfoam/foam_file.hpp"
 #include "stages/mesh/formats/tokenizer.hpp"
 
 #include <fmt/core.h>

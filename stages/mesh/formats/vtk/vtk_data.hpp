@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stages/mesh/formats/vtk_grid.hpp"
+#include "stages/mesh/formats/vtk/vtk_grid.hpp"
 
 #include <span>
 #include <string>

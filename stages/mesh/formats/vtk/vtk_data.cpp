@@ -1,4 +1,4 @@
-#include "stages/mesh/formats/vtk_data.hpp"
+#include "stages/mesh/formats/vtk/vtk_data.hpp"
 
 #include "framework/support/error.hpp"
 #include "stages/numerics/vtu_names.hpp"
