@@ -44,6 +44,7 @@ class GmshFiles(MeshTest):
         gmsh.model.mesh.generate(3)
         self.assertEqual(set(gmsh.model.mesh.getElementTypes(3)), {4, 5, 6, 7})
         self.cells = elements_on(3, [-1])
+        self.prisms, self.pyramids = (len(gmsh.model.mesh.getElementsByType(kind)[0]) for kind in (6, 7))
         self.labels = tuple({(gmsh.model.getPhysicalName(dimension, tag), tag):
                              elements_on(dimension, map(abs, gmsh.model.getEntitiesForPhysicalGroup(dimension, tag)))
                              for _, tag in gmsh.model.getPhysicalGroups(dimension)} for dimension in (3, 2))
@@ -59,12 +60,10 @@ class GmshFiles(MeshTest):
 
     def check_exports(self):
         """Gmsh writes higher orders under linear names there, and leaves out the shapes for which it has none."""
-        count_of = {gmsh.model.mesh.getElementProperties(kind)[0].split()[0]: len(tags)
-                    for kind, tags in zip(*gmsh.model.mesh.getElements(3)[:2])}
-        for name, absent in [("a.vtk", []), ("a.inp", ["Pyramid"]), ("a.mesh", ["Pyramid", "Prism"])]:
+        for name, absent in [("a.vtk", 0), ("a.inp", self.pyramids), ("a.mesh", self.pyramids + self.prisms)]:
             gmsh.write(str(self.folder / name))
             mesh = self.describe(name)
-            self.assertEqual(mesh["cells"], self.cells - sum(count_of[shape] for shape in absent))
+            self.assertEqual(mesh["cells"], self.cells - absent)
             self.assertIn("higher order by the corners", self.said)
             if not absent:
                 self.assertAlmostEqual(mesh["volume"], 3, 10)
@@ -108,7 +107,7 @@ class GmshFiles(MeshTest):
             gmsh.model.mesh.setOrder(order)
             for encoding in [(2.2, 1), (4.1, 0)]:
                 self.check_encoding(*encoding)
-            if order <= 3:
+            if order == 2:  # Gmsh 4.8 crashes on exporting these cells at order 3.
                 self.check_exports()
 
         for arguments in [*itertools.product([2, 3, 4], [0, 1]), (5, 0)]:

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from formats import FormatTest, fixture
+from formats import FormatTest
 from harness import main
 from meshes import FIXTURES, arrays_of
 

@@ -142,8 +142,9 @@ class VtkGrids(MeshTest):
                       ("solid", blocks(("a & b", left), (None, right))))
         mesh = self.describe(self.save(tree, "a.vtm", xml.vtkXMLMultiBlockDataWriter()), "--to", "out.vtu")
         self.assertEqual((mesh["cells"], mesh["vertices"], mesh["boundary_area"]), (12, 36, 32))
-        self.assertEqual(labels_of(mesh), ({("solid", None): 12, ("a & b", None): 8, ("block_2_1", None): 4, ("", 4): 8},
-                                           {("faces", None): 4, ("end", None): 4, ("foil", None): 0}))
+        self.assertEqual(labels_of(mesh),
+                         ({("solid", None): 12, ("a & b", None): 8, ("block_2_1", None): 4, ("", 4): 8},
+                          {("faces", None): 4, ("end", None): 4, ("foil", None): 0}))
         self.assertEqual(counts_of(mesh), {"faces": (4, 4), "end": (4, 0), "foil": (0, 4)})
         self.assertIn("the cell data 'film' have on 2D", self.said)
         self.assertEqual(arrays_of(mesh)[0]["k"], (1, 2.5, 2.5, 4))
