@@ -1,7 +1,6 @@
 """Faces that do not match are joined, flat cells dropped, and overlaps found."""
 
 import itertools
-import json
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkPlane
@@ -24,9 +23,7 @@ class JoiningTest(MeshTest, OrderTest):
         """The figures of the mesh, which is left in mesh.vtu; what was said is in `self.said`."""
         text = vtu_of(mesh[0].astype(np.float32 if single else float), mesh[1])
         self.write("mesh.vtu", text.replace("Float64", "Float32") if single else text)
-        done = self.polyvem("mesh", "mesh.vtu", "--json", *arguments)
-        self.said = done.stderr
-        return json.loads(done.stdout)
+        return self.describe("mesh.vtu", *arguments)
 
     def assert_whole(self, mesh, volume, area, unit=1, within=1e-9, **options):
         found = self.look_at(mesh, **options)

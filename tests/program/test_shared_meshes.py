@@ -7,6 +7,7 @@ from harness import SHARED, main, needs_shared
 from meshes import MeshTest
 
 MESHES = SHARED / "meshes"
+FLAT_CELLS = {"grdecl/benchmark_tiny_grid.grdecl": 8}  # Active cells whose top and bottom are the same in ZCORN.
 
 # A linear solution that changes by about 1 across the mesh, with its flux given on the whole boundary.
 PATCH_TEST = """
@@ -47,7 +48,9 @@ class SharedMeshes(MeshTest):
         for row in rows_of(MESHES / "more" / "MANIFEST.tsv"):
             with self.subTest(row["file"]):
                 mesh = self.describe(MESHES / "more" / row["file"])
-                self.assertEqual(mesh["cells"] + mesh["quality"]["repairs"]["flat_cells"], int(row["cells"]))
+                flat = FLAT_CELLS.get(row["file"], 0)
+                self.assertEqual(mesh["quality"]["repairs"]["flat_cells"], flat)
+                self.assertEqual(mesh["cells"], int(row["cells"]) - flat)
                 rounding = 1e-9 if row["volume"].isdigit() else 5e-9  # The table has nine digits.
                 tolerance = rounding if mesh["quality"]["warp"]["value"] == 0 else 0.02
                 self.assertAlmostEqual(mesh["volume"] / float(row["volume"]), 1, delta=tolerance)

@@ -46,7 +46,8 @@ struct VtuExport {
         mesh.add_labels(labels, vtu_names::label);
         const Mesh none;
         mesh_export_stage::add_given_arrays(given != nullptr ? *given : none, topology, mesh);
-        if (on_any_rank(given != nullptr && (!given->weld || !given->walls.empty()))) {
+        if (on_any_rank(topology.repairs.parted_vertices > 0 ||
+                        (given != nullptr && (!given->weld || !given->walls.empty())))) {
             mesh.keep_cracks();
         }
         mesh.write(file.path);

@@ -184,25 +184,24 @@ void connect_flat(const Mesh& mesh, const Twins& twins, Topology& topology, Labe
     find_boundary_and_labels(mesh, twins, topology, labels);
 }
 
-/// Walls are parted last, so that nothing closes them again, and both sides of a warped one have the same triangles.
-void connect_parted(const Mesh& mesh, const Twins& twins, const Mesh& given, Topology& topology, Labels& labels) {
-    const std::optional<MatchedMesh> parted = part_at_walls(mesh, twins, given, topology.repairs);
+/// Cells are parted last, so that nothing joins them again, and both sides of a warped wall have the same triangles.
+void connect_parted(const Mesh& mesh, const Twins& twins, const Mesh* given, Topology& topology, Labels& labels) {
+    const std::optional<MatchedMesh> parted = part_cells(mesh, twins, given, topology.repairs);
     connect_flat(parted ? parted->mesh : mesh, parted ? parted->twins : twins, topology, labels);
 }
 
 } // namespace
 
 void connect(const Mesh& mesh, const Twins& twins, Topology& topology, Labels& labels, const Mesh* given) {
-    const Mesh& numbered = given != nullptr ? *given : mesh;
     const WarpedFaces warped = find_warped_faces(mesh, twins);
     if (warped.count == 0) {
-        connect_parted(mesh, twins, numbered, topology, labels);
+        connect_parted(mesh, twins, given, topology, labels);
         return;
     }
     topology.repairs.warped_faces = warped.count;
     topology.warp = largest_warp_by_cell(mesh, warped);
     const MatchedMesh flat = split_warped_faces(mesh, twins, warped);
-    connect_parted(flat.mesh, flat.twins, numbered, topology, labels);
+    connect_parted(flat.mesh, flat.twins, given, topology, labels);
 }
 
 } // namespace polyvem::topology_stage

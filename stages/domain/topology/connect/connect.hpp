@@ -6,8 +6,7 @@
 namespace polyvem::topology_stage {
 
 /// The topology of a mesh that needs no repair. Points become vertices and elements cells, in the same order; warped
-/// faces become triangles, and walls are parted. New vertices get numbers above those of `given`, if the mesh was made
-/// from that one.
+/// faces become triangles, and cells are parted as `part_cells` says. The mesh was made from `given`, if there is one.
 void connect(const Mesh& mesh, const Twins& twins, Topology& topology, Labels& labels, const Mesh* given = nullptr);
 
 } // namespace polyvem::topology_stage

@@ -2,8 +2,8 @@
 
 #include "framework/parallel/grouping.hpp"
 #include "framework/support/log.hpp"
-#include "stages/domain/topology/distribute/point_facts.hpp"
 #include "stages/domain/topology/matching.hpp"
+#include "stages/domain/topology/point_facts.hpp"
 
 #include <fmt/core.h>
 

@@ -2,7 +2,7 @@
 
 #include "framework/parallel/grouping.hpp"
 #include "stages/domain/topology/connect/facets.hpp"
-#include "stages/domain/topology/distribute/point_facts.hpp"
+#include "stages/domain/topology/point_facts.hpp"
 #include "stages/domain/topology/repair/pieces.hpp"
 #include "stages/numerics/hilbert_curve.hpp"
 

@@ -138,6 +138,11 @@ private:
     std::vector<Station> stations_; ///< From end to end.
 };
 
+double distance_from_edge(const Mesh& mesh, const Insertion& one) {
+    const Vec3 way = mesh.points[one.high] - mesh.points[one.low];
+    return norm(cross(mesh.points[one.point] - mesh.points[one.low], way)) / norm(way);
+}
+
 /// A point in a sharp corner may be near two edges of one closed cell. It goes only into the nearer, or the cell would
 /// be pinched.
 void keep_one_edge_of_each_cell(const Mesh& mesh, const HalfEdges& edges, std::span<const ElementId> open,
@@ -152,8 +157,7 @@ void keep_one_edge_of_each_cell(const Mesh& mesh, const HalfEdges& edges, std::s
     std::vector<Claim> claims;
     for (const std::vector<Insertion>& block : blocks) {
         for (const Insertion& one : block) {
-            const Vec3 way = mesh.points[one.high] - mesh.points[one.low];
-            const double off = norm(cross(mesh.points[one.point] - mesh.points[one.low], way)) / norm(way);
+            const double off = distance_from_edge(mesh, one);
             for (const auto& row : {edges.between(one.low, one.high), edges.between(one.high, one.low)}) {
                 for (const HalfEdges::HalfEdge& edge : row) {
                     claims.push_back({one.point, element_of(mesh, edge.side), off, one.low, one.high});
@@ -215,10 +219,13 @@ Insertions find_insertions(const Mesh& mesh, const Twins& twins, const PointSize
 } // namespace
 
 std::size_t insert_hanging_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes,
-                                  std::span<const ElementId> open) {
+                                  std::span<const ElementId> open, WidestGap& widest) {
     const Insertions insertions = find_insertions(mesh, twins, sizes, open);
     if (insertions.values.empty()) {
         return 0;
+    }
+    for (const Insertion& one : insertions.values) {
+        widest.include(mesh, mesh.points[one.point], distance_from_edge(mesh, one));
     }
     insert_into_edges(mesh, insertions);
 

@@ -32,10 +32,14 @@ Ragged<PolygonId, PointId> with_insertions(const Ragged<PolygonId, PointId>& pol
 
 } // namespace
 
-void add_points(Mesh& mesh, std::span<const Vec3> positions) {
+std::int64_t highest_point_number(const Mesh& mesh) {
+    return reduce(
+        mesh.points.ids(), std::int64_t{0}, [&](PointId point) { return user_number(mesh, point); }, larger);
+}
+
+void add_points(Mesh& mesh, std::span<const Vec3> positions, std::int64_t taken) {
     const std::size_t known = mesh.points.size();
-    const auto number_of = [&](PointId point) { return user_number(mesh, point); };
-    const std::int64_t highest = reduce(mesh.points.ids(), std::int64_t{0}, number_of, larger);
+    const std::int64_t highest = std::max(taken, highest_point_number(mesh));
     if (highest > std::numeric_limits<std::int64_t>::max() - std::ssize(positions)) {
         refuse(mesh, "its points have such high numbers that none are left for those that its repair adds");
     }
@@ -44,7 +48,8 @@ void add_points(Mesh& mesh, std::span<const Vec3> positions) {
     for_each(points.ids(), [&](PointId point) {
         const bool is_new = point.index() >= known;
         points.set(point, is_new ? positions[point.index() - known] : mesh.points[point]);
-        numbers[point] = is_new ? highest + 1 + static_cast<std::int64_t>(point.index() - known) : number_of(point);
+        numbers[point] =
+            is_new ? highest + 1 + static_cast<std::int64_t>(point.index() - known) : user_number(mesh, point);
     });
     mesh.points = std::move(points);
     mesh.point_number = std::move(numbers);

@@ -4,8 +4,10 @@
 
 namespace polyvem::topology_stage {
 
-/// After the others, and with the user's numbers going on from the highest.
-void add_points(Mesh& mesh, std::span<const Vec3> positions);
+std::int64_t highest_point_number(const Mesh& mesh);
+
+/// After the others, and with the user's numbers going on from the highest, or from `taken` if that is higher.
+void add_points(Mesh& mesh, std::span<const Vec3> positions, std::int64_t taken = 0);
 
 /// A point within the edge from `low` to `high`, which is the end with the larger id.
 struct Insertion {

@@ -2,7 +2,7 @@
 
 #include "framework/parallel/grouping.hpp"
 #include "framework/support/log.hpp"
-#include "stages/domain/topology/distribute/point_facts.hpp"
+#include "stages/domain/topology/point_facts.hpp"
 #include "stages/numerics/fill_rows.hpp"
 #include "stages/numerics/polygon.hpp"
 #include "stages/numerics/spaces/disjoint_sets.hpp"
@@ -60,10 +60,10 @@ AxisRay ray_towards(const Vec3& start, const Vec3& direction) {
 
 /// At least so many cells have the ray's start. Where a warp or rounding leaves in doubt whether a patch is ahead of
 /// it, the patch counts as it gives fewer.
-int fewest_cells_at(const Mesh& mesh, const Surface& surface, const AxisRay& ray, std::vector<Vec3>& scratch) {
+int fewest_cells_at(const Mesh& mesh, const Hull& hull, const AxisRay& ray, std::vector<Vec3>& scratch) {
     int cells = 0;
-    surface.tree.for_each_in(ray.box(), [&](BoundaryFaceId place) {
-        const Patch& patch = surface[place];
+    hull.tree.for_each_in(ray.box(), [&](BoundaryFaceId place) {
+        const Patch& patch = hull[place];
         const int passage = ray.passage(positions_of(mesh, mesh.side_to_points[patch.side], scratch));
         if (passage == 0) {
             return;
@@ -92,13 +92,13 @@ bool has_start_of(const Mesh& mesh, ElementId element, const AxisRay& ray, std::
 }
 
 /// The connected piece of the surface that each patch belongs to, as one of its points.
-Column<BoundaryFaceId, std::uint32_t> find_shells(const Mesh& mesh, const Surface& surface) {
+Column<BoundaryFaceId, std::uint32_t> find_shells(const Mesh& mesh, const Hull& hull) {
     spaces::DisjointSets sets(mesh.points.size());
-    const auto loop_at = [&](BoundaryFaceId place) { return mesh.side_to_points[surface[place].side]; };
-    for_each(surface.places(), [&](BoundaryFaceId place) {
+    const auto loop_at = [&](BoundaryFaceId place) { return mesh.side_to_points[hull[place].side]; };
+    for_each(hull.places(), [&](BoundaryFaceId place) {
         for_each_edge(loop_at(place), [&](PointId from, PointId to) { sets.join(from.value, to.value); });
     });
-    Column<BoundaryFaceId, std::uint32_t> shells(surface.patches.size());
+    Column<BoundaryFaceId, std::uint32_t> shells(hull.patches.size());
     for_each(shells.ids(), [&](BoundaryFaceId place) { shells[place] = sets.root(loop_at(place)[0].value); });
     return shells;
 }
@@ -106,7 +106,7 @@ Column<BoundaryFaceId, std::uint32_t> find_shells(const Mesh& mesh, const Surfac
 /// Tries points just behind the surface, and keeps those that two cells have.
 class OverlapProbe {
 public:
-    OverlapProbe(const Mesh& mesh, const Surface& surface) : mesh_(mesh), surface_(surface) {}
+    OverlapProbe(const Mesh& mesh, const Hull& hull) : mesh_(mesh), hull_(hull) {}
 
     void try_middle(const Patch& patch) {
         // In a sliver, the point would be within rounding of whatever lies beside it.
@@ -140,36 +140,36 @@ private:
 
     void try_point(const Vec3& point, const Patch& patch) {
         const AxisRay ray = ray_towards(point, patch.normal);
-        if (fewest_cells_at(mesh_, surface_, ray, scratch_) > 1) {
+        if (fewest_cells_at(mesh_, hull_, ray, scratch_) > 1) {
             found.push_back(ray);
         }
     }
 
     const Mesh& mesh_;
-    const Surface& surface_;
+    const Hull& hull_;
     std::vector<Vec3> scratch_;
 };
 
-Array<AxisRay> find_points_in_two_cells(const Mesh& mesh, const Surface& surface) {
-    const Column<BoundaryFaceId, std::uint32_t> shells = find_shells(mesh, surface);
+Array<AxisRay> find_points_in_two_cells(const Mesh& mesh, const Hull& hull) {
+    const Column<BoundaryFaceId, std::uint32_t> shells = find_shells(mesh, hull);
     const auto fill = [&](IdRange<BoundaryFaceId> block, RowWriter<AxisRay>& rows) {
-        OverlapProbe probe(mesh, surface);
+        OverlapProbe probe(mesh, hull);
         for (const BoundaryFaceId place : block) {
-            const Patch& patch = surface[place];
+            const Patch& patch = hull[place];
             probe.found.clear();
             probe.try_middle(patch);
             if (probe.found.empty() && shells[place] != shells[BoundaryFaceId(0)]) {
-                surface.tree.for_each_in(patch.box, [&](BoundaryFaceId other) {
+                hull.tree.for_each_in(patch.box, [&](BoundaryFaceId other) {
                     if (shells[other] != shells[place] && probe.found.empty()) {
-                        probe.try_where_edges_pierce(patch, surface[other]);
-                        probe.try_where_edges_pierce(surface[other], patch);
+                        probe.try_where_edges_pierce(patch, hull[other]);
+                        probe.try_where_edges_pierce(hull[other], patch);
                     }
                 });
             }
             rows.add_row(probe.found);
         }
     };
-    return fill_rows<AxisRay>(surface.places(), default_block, fill).values;
+    return fill_rows<AxisRay>(hull.places(), default_block, fill).values;
 }
 
 /// For each element, the rays that start in it.
@@ -208,8 +208,8 @@ std::string cell_with_region(const Mesh& mesh, ElementId element) {
 
 } // namespace
 
-std::size_t warn_of_overlapping_cells(const Mesh& mesh, const Surface& surface) {
-    const Array<AxisRay> rays = find_points_in_two_cells(mesh, surface);
+std::size_t warn_of_overlapping_cells(const Mesh& mesh, const Hull& hull) {
+    const Array<AxisRay> rays = find_points_in_two_cells(mesh, hull);
     if (rays.empty()) {
         return 0;
     }

@@ -11,8 +11,8 @@ PointTree::PointTree(Array<Entry> entries)
     for (int level = 0; level <= depth_; ++level) {
         const std::size_t nodes = std::size_t{1} << level;
         const auto divide = [&](std::size_t place) {
-            Entry* first = entries_.data() + start(place, level);
-            Entry* last = entries_.data() + start(place + 1, level);
+            Entry* first = entries_.data() + first_item(entries_.size(), place, level);
+            Entry* last = entries_.data() + first_item(entries_.size(), place + 1, level);
             BoundingBox box;
             std::for_each(first, last, [&](const Entry& entry) { box.include(entry.position); });
             boxes_[nodes + place] = box;
@@ -20,7 +20,7 @@ PointTree::PointTree(Array<Entry> entries)
                 const Vec3 size = box.size();
                 const auto axis =
                     size.x >= std::max(size.y, size.z) ? &Vec3::x : (size.y >= size.z ? &Vec3::y : &Vec3::z);
-                std::nth_element(first, entries_.data() + start(2 * place + 1, level + 1), last,
+                std::nth_element(first, entries_.data() + first_item(entries_.size(), 2 * place + 1, level + 1), last,
                                  [&](const Entry& a, const Entry& b) { return a.position.*axis < b.position.*axis; });
             }
         };

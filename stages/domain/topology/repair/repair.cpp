@@ -4,17 +4,18 @@
 #include "framework/support/log.hpp"
 #include "stages/domain/topology/connect/facets.hpp"
 #include "stages/domain/topology/connect/renumber.hpp"
+#include "stages/domain/topology/join/cutting.hpp"
+#include "stages/domain/topology/join/hanging_faces.hpp"
+#include "stages/domain/topology/join/unjoined_faces.hpp"
 #include "stages/domain/topology/matching.hpp"
 #include "stages/domain/topology/repair/collapse.hpp"
-#include "stages/domain/topology/repair/cutting.hpp"
 #include "stages/domain/topology/repair/flat_cells.hpp"
 #include "stages/domain/topology/repair/hanging_edges.hpp"
-#include "stages/domain/topology/repair/hanging_faces.hpp"
 #include "stages/domain/topology/repair/orientation.hpp"
 #include "stages/domain/topology/repair/overlaps.hpp"
 #include "stages/domain/topology/repair/pieces.hpp"
+#include "stages/domain/topology/repair/plates.hpp"
 #include "stages/domain/topology/repair/thin_cells.hpp"
-#include "stages/domain/topology/repair/unjoined_faces.hpp"
 #include "stages/domain/topology/repair/weld.hpp"
 
 #include <fmt/core.h>
@@ -25,7 +26,17 @@
 namespace polyvem::topology_stage {
 namespace {
 
-/// The steps of the repair, in the order in which they have to come.
+/// The steps of the repair, in the order in which they have to come:
+/// 1. Tidy: drop repeated points and flat elements, turn the sides outward, and pair them as twins.
+/// 2. Weld points that coincide, and tidy again.
+/// 3. Close the edges: put hanging points into them.
+/// 4. Close the faces: divide or cut the sides that lie against each other, and warn of what is left.
+/// 5. Give the warped faces of thin cells a shape in which they do not cross.
+/// Then `connect` splits the other warped faces, and parts the cells at walls and pinches.
+///
+/// A side is a face as one element lists it, and its twin is the same face in the neighbour. A facet is a polygon that
+/// only carries labels. The hull is all the sides without a twin; a patch is the shape of one, and its place is its
+/// position in the hull.
 class Repairer {
 public:
     Repairer(const Mesh& given, Repairs& repairs) : mesh_(copy_of(given)), repairs_(repairs) {}
@@ -45,6 +56,7 @@ public:
         tell_of_flat_cells();
         const PointId first_crossing(mesh_.points.size());
         close_faces();
+        tell_of_gaps();
         shape_thin_cells(first_crossing);
         if (repairs_.unused_vertices + repairs_.welded_vertices + repairs_.collapsed_cells + repairs_.flat_cells > 0) {
             drop_unused_points(mesh_);
@@ -94,7 +106,7 @@ private:
     void weld() {
         const bool has_shrunk = repairs_.collapsed_cells + repairs_.flat_cells > 0;
         const std::size_t used = has_shrunk ? count_used_points() : mesh_.points.size() - repairs_.unused_vertices;
-        if (weld_points(mesh_, twins_, sizes())) {
+        if (weld_points(mesh_, twins_, sizes(), widest_gap_)) {
             repairs_.welded_vertices += used - count_used_points();
             tidy();
         }
@@ -129,7 +141,7 @@ private:
     }
 
     void close_edges() {
-        repairs_.hanging_vertices = insert_hanging_points(mesh_, twins_, sizes(), open_);
+        repairs_.hanging_vertices = insert_hanging_points(mesh_, twins_, sizes(), open_, widest_gap_);
         if (repairs_.hanging_vertices > 0) {
             orient_and_match();
         }
@@ -140,25 +152,25 @@ private:
         if (mesh_.element_to_sides.size() == 1) {
             return;
         }
-        Surface surface(mesh_, twins_);
-        repairs_.subdivided_faces = subdivide_covered_sides(mesh_, twins_, surface);
+        Hull hull(mesh_, twins_);
+        repairs_.subdivided_faces = subdivide_covered_sides(mesh_, twins_, hull);
         if (repairs_.subdivided_faces > 0) {
-            surface = match_pieces();
+            hull = match_pieces();
         }
         if (mesh_.weld) {
-            const Cuts cuts = cut_touching_sides(mesh_, twins_, surface);
+            const Cuts cuts = cut_touching_sides(mesh_, twins_, hull, widest_gap_);
             repairs_.cut_faces = cuts.sides;
             repairs_.added_vertices = cuts.points;
             if (cuts.sides + cuts.points > 0) {
-                surface = match_pieces();
+                hull = match_pieces();
             }
-            repairs_.overlapping_faces = warn_of_unjoined_faces(mesh_, surface);
+            repairs_.overlapping_faces = warn_of_unjoined_faces(mesh_, hull);
         }
-        repairs_.overlapping_cells = warn_of_overlapping_cells(mesh_, surface);
+        repairs_.overlapping_cells = warn_of_overlapping_cells(mesh_, hull);
     }
 
     /// Pieces point outward as their sides did. In a thin, warped cell a new look at the volume could only mislead.
-    Surface match_pieces() {
+    Hull match_pieces() {
         open_ = find_open_elements(mesh_);
         refuse_if_open();
         twins_ = match_sides(mesh_);
@@ -184,6 +196,15 @@ private:
         }
     }
 
+    void tell_of_gaps() const {
+        if (mesh_.weld && widest_gap_.width > 0) {
+            note(fmt::format(
+                "{}: took vertices, edges or faces that are up to {:.3g} apart to touch, as near {}; if that "
+                "gap or overlap is real, set mesh.weld to false",
+                mesh_.source, widest_gap_.width, to_string(widest_gap_.place)));
+        }
+    }
+
     void refuse_if_open() const {
         if (!open_.empty()) {
             const auto comes_first = [&](ElementId a, ElementId b) {
@@ -199,6 +220,7 @@ private:
     std::vector<std::int64_t> collapsed_;                                ///< The user's numbers, sorted.
     std::int64_t first_flat_ = std::numeric_limits<std::int64_t>::max(); ///< The user's number.
     std::optional<PointSizes> sizes_;
+    WidestGap widest_gap_;
     Repairs& repairs_;
 };
 

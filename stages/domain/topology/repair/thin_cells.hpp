@@ -1,12 +1,8 @@
 #pragma once
 
-#include "stages/domain/topology/distribute/point_facts.hpp"
+#include "stages/domain/topology/sides.hpp"
 
 namespace polyvem::topology_stage {
-
-/// Narrows the leeway of the points that lie on very thin cells without belonging to them, so that nothing is welded or
-/// put into an edge through such a cell.
-void heed_thin_cells(const Mesh& mesh, const Twins& twins, PointSizes& sizes);
 
 /// Where a cell is thinner than its top and bottom are warped, these become fans of triangles about a new point in the
 /// middle of their corners. Such fans never cross, whereas in a stack of cells that pinch out at different corners

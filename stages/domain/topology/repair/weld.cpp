@@ -28,7 +28,7 @@ void merge_points(Mesh& mesh, spaces::DisjointSets& copies) {
     }
 }
 
-bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes) {
+bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes, WidestGap& widest) {
     const PointTree tree = tree_of(mesh, possible_copies(mesh, twins, sizes));
     spaces::DisjointSets copies(mesh.points.size());
     const auto join_block = [&](std::size_t first, std::size_t last) {
@@ -64,6 +64,9 @@ bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes) {
     };
     if (!reduce_blocks(tree.entries().size(), default_block, false, join_block, std::logical_or<>())) {
         return false;
+    }
+    for (const auto& [position, point] : tree.entries()) {
+        widest.include(mesh, position, norm(mesh.points[PointId(copies.root(point))] - position));
     }
     merge_points(mesh, copies);
     return true;

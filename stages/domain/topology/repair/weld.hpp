@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stages/domain/topology/distribute/point_facts.hpp"
+#include "stages/domain/topology/point_facts.hpp"
 #include "stages/numerics/spaces/disjoint_sets.hpp"
 
 namespace polyvem::topology_stage {
@@ -9,6 +9,6 @@ namespace polyvem::topology_stage {
 void merge_points(Mesh& mesh, spaces::DisjointSets& copies);
 
 /// Merges coincident points. Returns whether any changed.
-bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes);
+bool weld_points(Mesh& mesh, const Twins& twins, const PointSizes& sizes, WidestGap& widest);
 
 } // namespace polyvem::topology_stage

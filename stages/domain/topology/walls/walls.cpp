@@ -4,8 +4,10 @@
 #include "framework/support/log.hpp"
 #include "stages/domain/topology/connect/facets.hpp"
 #include "stages/domain/topology/matching.hpp"
+#include "stages/domain/topology/repair/insertions.hpp"
 #include "stages/domain/topology/repair/pieces.hpp"
-#include "stages/domain/topology/walls/fans.hpp"
+#include "stages/domain/topology/walls/pinches.hpp"
+#include "stages/domain/topology/walls/sectors.hpp"
 
 #include <fmt/core.h>
 
@@ -23,23 +25,19 @@ std::vector<SideId> sides_on_walls(const Mesh& mesh, const Column<FacetId, SideI
     return sides;
 }
 
-std::int64_t highest_point_number(const Mesh& mesh) {
-    return reduce(
-        mesh.points.ids(), std::int64_t{0}, [&](PointId point) { return user_number(mesh, point); }, larger);
-}
-
-class WallParter {
+class CellParter {
 public:
-    WallParter(const Mesh& mesh, const Twins& twins, const Mesh& given)
-        : mesh_(copy_of(mesh)),
-          twins_(Array<SideId>::copy_of(twins)),
-          next_number_(1 + std::max(highest_point_number(mesh), highest_point_number(given))) {}
+    /// The points that `stay` are not parted. New ones get numbers above `highest_number`.
+    CellParter(const Mesh& mesh, const Twins& twins, Loop stay, std::int64_t highest_number)
+        : mesh_(copy_of(mesh)), twins_(Array<SideId>::copy_of(twins)), stay_(stay), highest_number_(highest_number) {}
 
     MatchedMesh run(Repairs& repairs) && {
-        unmatch_walls();
+        if (!mesh_.walls.empty()) {
+            unmatch_walls();
+        }
         repairs.parted_vertices = copy_points();
         // Unknowns on an edge are told apart by its ends, so an edge that keeps both needs a point of its own.
-        const std::vector<PointPair> pinched = find_pinched_edges(mesh_, twins_, points_on_walls());
+        const std::vector<PointPair> pinched = find_pinched_edges(mesh_, twins_, points_to_part());
         if (!pinched.empty()) {
             halve(pinched);
             repairs.parted_vertices += copy_points();
@@ -49,7 +47,13 @@ public:
     }
 
 private:
-    PointFlags points_on_walls() const { return points_of(mesh_, sides_on_walls(mesh_, locate_facets(mesh_, twins_))); }
+    PointFlags points_to_part() const {
+        PointFlags points = find_pinches(mesh_, twins_);
+        for (const PointId point : stay_) {
+            points[point] = false;
+        }
+        return points;
+    }
 
     /// A facet goes to both sides of a wall, unless it is a wall itself and the other side has its own.
     void unmatch_walls() {
@@ -78,65 +82,46 @@ private:
     }
 
     std::size_t copy_points() {
-        const Fans fans = find_fans(mesh_, twins_, points_on_walls());
+        const Sectors sectors = find_sectors(mesh_, twins_, points_to_part());
         const auto rename = [&](SideId side, LoopList& pieces, std::vector<PointId>& loop) {
             loop.assign(mesh_.side_to_points[side].begin(), mesh_.side_to_points[side].end());
-            for (auto change = std::ranges::lower_bound(fans.changes, side, {}, &Fans::Change::side);
-                 change != fans.changes.end() && change->side == side; ++change) {
-                std::ranges::replace(loop, fans.originals[change->copy], PointId(mesh_.points.size() + change->copy));
+            for (auto change = std::ranges::lower_bound(sectors.changes, side, {}, &Sectors::Change::side);
+                 change != sectors.changes.end() && change->side == side; ++change) {
+                std::ranges::replace(loop, sectors.originals[change->copy],
+                                     PointId(mesh_.points.size() + change->copy));
             }
             pieces.add(loop);
         };
         replace_sides_and_facets(mesh_, twins_, cut_polygons<SideId>(twins_.ids(), rename));
-        std::vector<PointPair> copies;
-        for (const PointId original : fans.originals) {
-            copies.emplace_back(original, original);
+        std::vector<Vec3> copies;
+        for (const PointId original : sectors.originals) {
+            copies.push_back(mesh_.points[original]);
         }
-        add_points_between(copies);
+        add_points(mesh_, copies, highest_number_);
         return copies.size();
     }
 
     void halve(const std::vector<PointPair>& edges) {
-        const auto insert = [&](SideId side, LoopList& pieces, std::vector<PointId>& loop) {
-            loop.clear();
-            for_each_edge(mesh_.side_to_points[side], [&](PointId from, PointId to) {
-                const PointPair edge = std::minmax(from, to);
-                if (const auto found = std::ranges::lower_bound(edges, edge); found != edges.end() && *found == edge) {
-                    loop.emplace_back(mesh_.points.size() + (found - edges.begin()));
-                }
-                loop.push_back(to);
-            });
-            pieces.add(loop);
-        };
-        replace_sides_and_facets(mesh_, twins_, cut_polygons<SideId>(twins_.ids(), insert));
-        add_points_between(edges);
-    }
-
-    /// One half way between each pair.
-    void add_points_between(const std::vector<PointPair>& pairs) {
-        const std::size_t count = mesh_.points.size();
-        VectorColumn<PointId> points(count + pairs.size());
-        Column<PointId, std::int64_t> numbers(points.size());
-        for_each(points.ids(), [&](PointId point) {
-            const bool is_new = point.index() >= count;
-            const auto [a, b] = is_new ? pairs[point.index() - count] : PointPair(point, point);
-            points.set(point, mesh_.points[a] + 0.5 * (mesh_.points[b] - mesh_.points[a]));
-            numbers[point] =
-                is_new ? next_number_ + static_cast<std::int64_t>(point.index() - count) : user_number(mesh_, point);
-        });
-        next_number_ += std::ssize(pairs);
-        mesh_.points = std::move(points);
-        mesh_.point_number = std::move(numbers);
+        std::vector<Vec3> middles;
+        std::vector<std::vector<Insertion>> insertions(1);
+        for (const auto& [low, high] : edges) {
+            insertions[0].push_back({low, high, PointId(mesh_.points.size() + middles.size()), 0});
+            middles.push_back(mesh_.points[low] + 0.5 * (mesh_.points[high] - mesh_.points[low]));
+        }
+        add_points(mesh_, middles, highest_number_);
+        insert_into_edges(mesh_, sort_insertions(mesh_, insertions));
     }
 
     void report(std::size_t copies, std::size_t halved) const {
         if (copies > 0) {
-            note(fmt::format("{}: made {} to keep the two sides of walls apart{}", mesh_.source,
-                             counted(static_cast<std::int64_t>(copies), "copy of a vertex", "copies of vertices"),
-                             halved == 0
-                                 ? ""
-                                 : fmt::format("; {} of a wall that is one face wide got a vertex in the middle",
-                                               counted(static_cast<std::int64_t>(halved), "edge"))));
+            note(fmt::format(
+                "{}: made {}, as at {}, so that nothing flows {}where cells touch only along an edge or at a corner{}",
+                mesh_.source, counted(static_cast<std::int64_t>(copies), "copy of a vertex", "copies of vertices"),
+                to_string(mesh_.points[PointId(mesh_.points.size() - 1)]),
+                mesh_.walls.empty() ? "" : "through walls, or ",
+                halved == 0 ? ""
+                            : fmt::format("; for that, {} got a vertex in the middle",
+                                          counted(static_cast<std::int64_t>(halved), "edge"))));
         }
         std::vector<SideId> unparted;
         for (const auto& [side, twin] : former_twins_) {
@@ -155,9 +140,25 @@ private:
 
     Mesh mesh_;
     Twins twins_;
-    std::int64_t next_number_;
+    Loop stay_;
+    std::int64_t highest_number_;
     std::vector<std::pair<SideId, SideId>> former_twins_;
 };
+
+bool has_matched_walls(const Mesh& mesh, const Twins& twins) {
+    return !mesh.walls.empty() && std::ranges::any_of(sides_on_walls(mesh, locate_facets(mesh, twins)),
+                                                      [&](SideId side) { return twins[side] != SideId::none(); });
+}
+
+void warn_of_shared_pinches(const Mesh& mesh, Loop pinches) {
+    if (!pinches.empty()) {
+        warn(fmt::format("{}: cells that touch only along an edge or at a corner share {}, such as point {} at {}. "
+                         "Heat or fluid passes there, though the contact has no area. If it should not, give each side "
+                         "its own copy of these points in the file; if it should, let the cells share a face",
+                         mesh.source, counted(std::ssize(pinches), "point"), user_number(mesh, pinches.front()),
+                         to_string(mesh.points[pinches.front()])));
+    }
+}
 
 } // namespace
 
@@ -169,17 +170,22 @@ Array<SideId> joinable_sides(const Mesh& mesh, const Twins& twins) {
     });
 }
 
-std::optional<MatchedMesh> part_at_walls(const Mesh& mesh, const Twins& twins, const Mesh& given, Repairs& repairs) {
-    if (mesh.walls.empty()) {
+std::optional<MatchedMesh> part_cells(const Mesh& mesh, const Twins& twins, const Mesh* given, Repairs& repairs) {
+    if (given == nullptr && mesh.walls.empty()) {
         return std::nullopt;
     }
-    const std::vector<SideId> walls = sides_on_walls(mesh, locate_facets(mesh, twins));
-    const PointFlags points = points_of(mesh, walls);
-    if (std::ranges::all_of(walls, [&](SideId side) { return twins[side] == SideId::none(); }) &&
-        find_fans(mesh, twins, points).originals.empty() && find_pinched_edges(mesh, twins, points).empty()) {
-        return std::nullopt;
+    Array<PointId> stay;
+    if (!has_matched_walls(mesh, twins)) {
+        const PointFlags pinches = find_pinches(mesh, twins);
+        if (given != nullptr && given->walls.empty()) {
+            stay = pinches_of_the_file(mesh, pinches, *given);
+            warn_of_shared_pinches(mesh, stay);
+        }
+        if (count_flags(pinches) == stay.size()) {
+            return std::nullopt;
+        }
     }
-    return WallParter(mesh, twins, given).run(repairs);
+    return CellParter(mesh, twins, stay, given != nullptr ? highest_point_number(*given) : 0).run(repairs);
 }
 
 } // namespace polyvem::topology_stage

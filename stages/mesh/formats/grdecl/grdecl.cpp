@@ -17,6 +17,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace polyvem::formats {
 namespace grdecl {
@@ -55,6 +56,7 @@ public:
         }
         label_sides();
         label_faults();
+        add_walls();
         label_regions(options.labels);
         add_data();
         return builder_.finish();
@@ -142,6 +144,39 @@ private:
                 }
             });
         }
+    }
+
+    /// The two ends of each column, and both sides of a gap that inactive cells leave in it.
+    void add_walls() {
+        const auto points_of = [&](const Index& cell, std::size_t first) {
+            const std::array<PointId, 8> corners = corners_of(cell);
+            return std::array{corners[first], corners[first + 1], corners[first + 2], corners[first + 3]};
+        };
+        const auto add = [&](const Index& cell, std::size_t side) {
+            if (const CellFace face(right_handed, corners_of(cell), side); face.is_polygon()) {
+                builder_.add_wall(builder_.add_facet(face.points()));
+            }
+        };
+        Box{{}, {deck_.size[0], deck_.size[1], 1}}.for_each([&](Index cell) {
+            std::optional<Index> above; // The last cell with a volume.
+            for (bool has_gap = false; cell[2] < deck_.size[2]; ++cell[2]) {
+                if (!is_active(cell) || points_of(cell, 0) == points_of(cell, 4)) {
+                    has_gap |= !is_active(cell);
+                    continue;
+                }
+                if (!above) {
+                    add(cell, 4);
+                } else if (has_gap && points_of(*above, 4) != points_of(cell, 0)) {
+                    add(*above, 5);
+                    add(cell, 4);
+                }
+                above = cell;
+                has_gap = false;
+            }
+            if (above) {
+                add(*above, 5);
+            }
+        });
     }
 
     void label_faults() {

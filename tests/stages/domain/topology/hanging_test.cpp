@@ -3,6 +3,9 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
+#include <span>
+
 namespace polyvem::test {
 namespace {
 
@@ -122,9 +125,12 @@ TEST_CASE("a face that is covered only in part keeps the rest as boundary, with 
         std::array<std::array<bool, n + 1>, n + 1> taken{};
         int cubes = 0;
         int contacts = 0;
+        bool has_bare_edge = false; // Between two cubes on a diagonal.
         for (int i = 1; i <= n; ++i) {
             for (int j = 1; j <= n; ++j) {
                 taken[i][j] = static_cast<int>(random() % 10) <= trial % 8;
+                has_bare_edge |= taken[i][j] == taken[i - 1][j - 1] && taken[i - 1][j] == taken[i][j - 1] &&
+                                 taken[i][j] != taken[i - 1][j];
                 if (taken[i][j]) {
                     sketch.add_box({i - 1.0, j - 1.0, 0}, {1.0 * i, 1.0 * j, 1});
                     ++cubes;
@@ -134,10 +140,11 @@ TEST_CASE("a face that is covered only in part keeps the rest as boundary, with 
         }
         sketch.shuffle(random);
         sketch.move_points(tilted);
-        CHECK(joined_area(sketch) == doctest::Approx(2 * n * n + 4 * n + 4 * cubes - 2 * contacts));
-
         const LogRecorder log;
         const World world = checked_world(sketch);
+        CHECK(world.get<Domain>().boundary_area == doctest::Approx(2 * n * n + 4 * n + 4 * cubes - 2 * contacts));
+        CHECK(log.mentions("warning") == has_bare_edge);
+        CHECK(log.mentions("Heat or fluid passes") == has_bare_edge);
         double labelled = 0;
         for (const BoundaryFaceId face : world.get<Labels>().boundaries[0].members) {
             labelled += world.get<FaceGeometry>().area[world.get<Topology>().boundary_to_face[face]];
@@ -164,15 +171,19 @@ TEST_CASE("without welding a crack stays a crack, though its two sides differ in
     sketch.add_grid({1, 0, 0}, {2, 1, 1}, 2);
     CHECK(joined_area(sketch) == doctest::Approx(10));
     sketch.weld = false;
-    CHECK(joined_area(sketch) == doctest::Approx(12));
+    const LogRecorder log;
+    CHECK(checked_world(sketch).get<Domain>().boundary_area == doctest::Approx(12));
+    CHECK(log.mentions("only along an edge or at a corner share 2 points"));
 }
 
 TEST_CASE("an interface that does not match is joined, and the bare part of a face keeps its label") {
     Sketch sketch;
     double contact = 1;
+    std::size_t left_cells = 1;
     SUBCASE("halves against thirds") {
         sketch.add_grid({0, 0, 0}, {1, 1, 1}, 2);
         sketch.add_grid({1, 0, 0}, {2, 1, 1}, 3);
+        left_cells = 8;
     }
     SUBCASE("bricks") {
         sketch.add_box({0, 0, 0}, {1, 1, 1});
@@ -182,15 +193,32 @@ TEST_CASE("an interface that does not match is joined, and the bare part of a fa
     SUBCASE("triangles on opposite diagonals") {
         sketch.add_six_tetrahedra({0, 0, 0}, {1, 1, 1});
         sketch.add_six_tetrahedra({1, 1, 0}, {2, 0, 1});
+        left_cells = 6;
     }
-    for (const Polyhedron& cell : sketch.cells) {
-        sketch.boundary_labels["all"].insert(sketch.boundary_labels["all"].end(), cell.begin(), cell.end());
+    for (const Polyhedron& cell : std::span(sketch.cells).first(left_cells)) {
+        for (const Polygon& face : cell) {
+            if (std::ranges::all_of(face, [&](int point) { return sketch.points[point].x == 1; })) {
+                sketch.boundary_labels["left"].push_back(face);
+            }
+        }
     }
     sketch.move_points(tilted);
     CHECK(joined_area(sketch) == doctest::Approx(12 - 2 * contact));
     const LogRecorder log;
     const World world = checked_world(sketch);
-    CHECK(world.get<Labels>().boundaries[0].members.size() == world.get<Topology>().boundary_faces().size());
+    const auto& topology = world.get<Topology>();
+    const auto& area = world.get<FaceGeometry>().area;
+    double bare = 0;
+    for (const BoundaryFaceId id : world.get<Labels>().boundaries.at(0).members) {
+        CHECK(topology.owner[topology.boundary_to_face[id]].index() < left_cells);
+        bare += area[topology.boundary_to_face[id]];
+    }
+    double joined = 0;
+    for (const FaceId face : world.get<Labels>().interfaces.at(0).members) {
+        joined += area[face];
+    }
+    CHECK(bare == doctest::Approx(1 - contact));
+    CHECK(joined == doctest::Approx(contact));
 }
 
 TEST_CASE("faces that are too far apart to be joined are not silent") {

@@ -50,8 +50,8 @@ struct Sketch {
 /// The unit cube, with boxes split in eight at random down to `depth`.
 Sketch random_octree(std::mt19937& random, int depth);
 
-/// Runs topology and geometry, and checks all that their components promise.
-World checked_world(const Sketch& sketch);
+/// Runs topology and geometry, and checks all that their components promise, and that just so many cells are dropped.
+World checked_world(const Sketch& sketch, std::size_t flat_cells = 0);
 
 /// The message with which the mesh is refused; empty if it is not.
 std::string refusal_of(const Sketch& sketch);

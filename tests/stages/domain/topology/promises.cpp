@@ -80,10 +80,11 @@ World measured_world(const Sketch& sketch) {
 
 } // namespace
 
-World checked_world(const Sketch& sketch) {
+World checked_world(const Sketch& sketch, std::size_t flat_cells) {
     World world = measured_world(sketch);
     const auto& topology = world.get<Topology>();
-    CHECK(topology.cells().size() + topology.repairs.flat_cells == sketch.cells.size());
+    CHECK(topology.repairs.flat_cells == flat_cells);
+    CHECK(topology.cells().size() + flat_cells == sketch.cells.size());
     int broken_cells = 0;
     int wrong_volumes = 0;
     for (const CellId cell : topology.cells()) {

@@ -140,13 +140,14 @@ TEST_CASE("when a flat cell is dropped, the others keep their regions") {
     sketch.separate_cells();
     sketch.region_labels["upper"] = {1, 2};
     const LogRecorder log;
-    const World world = checked_world(sketch);
+    const World world = checked_world(sketch, 1);
     check_unit_cube(world, 12);
     CHECK(world.get<Labels>().regions[0].members == std::vector{CellId(1)});
     CHECK(world.get<Topology>().cell_number[CellId(1)] == 2);
 }
 
-TEST_CASE("cells that share one vertex are one part") {
+TEST_CASE("cells that share one vertex are one part, with a warning") {
+    const LogRecorder log;
     Sketch sketch;
     sketch.add_box({0, 0, 0}, {1, 1, 1});
     sketch.add_box({5, 5, 5}, {6, 6, 6});
@@ -155,6 +156,7 @@ TEST_CASE("cells that share one vertex are one part") {
     const auto& topology = world.get<Topology>();
     CHECK(topology.part_count == 2);
     CHECK(std::vector(topology.part.begin(), topology.part.end()) == std::vector<std::uint32_t>{0, 1, 0});
+    CHECK(log.mentions("only along an edge or at a corner share 1 point"));
 }
 
 TEST_CASE("labels inside the mesh are kept, and stray ones dropped with a warning") {

@@ -1,7 +1,7 @@
-#include "stages/domain/topology/repair/remainder.hpp"
+#include "stages/domain/topology/join/remainder.hpp"
 
-#include "stages/domain/topology/distribute/point_facts.hpp"
-#include "stages/domain/topology/repair/rings.hpp"
+#include "stages/domain/topology/join/rings.hpp"
+#include "stages/domain/topology/point_facts.hpp"
 #include "stages/numerics/polygon.hpp"
 
 // Few sides are covered only in part, so beyond `bare_edges` this allocates freely.

@@ -1,10 +1,10 @@
-#include "stages/domain/topology/repair/cutting.hpp"
+#include "stages/domain/topology/join/cutting.hpp"
 
 #include "framework/parallel/grouping.hpp"
-#include "stages/domain/topology/repair/common_part.hpp"
-#include "stages/domain/topology/repair/contacts.hpp"
+#include "stages/domain/topology/join/common_part.hpp"
+#include "stages/domain/topology/join/contacts.hpp"
+#include "stages/domain/topology/join/remainder.hpp"
 #include "stages/domain/topology/repair/insertions.hpp"
-#include "stages/domain/topology/repair/remainder.hpp"
 
 namespace polyvem::topology_stage {
 namespace {
@@ -35,13 +35,13 @@ void add_crossings(Mesh& mesh, const std::vector<Crossing>& crossings) {
 }
 
 /// For each contact; they turn as its first patch does.
-std::vector<LoopList> find_common_parts(const Mesh& mesh, const Surface& surface, const std::vector<Contact>& contacts,
+std::vector<LoopList> find_common_parts(const Mesh& mesh, const Hull& hull, const std::vector<Contact>& contacts,
                                         PointId first_crossing) {
     std::vector<LoopList> parts(contacts.size());
     for_each_block(contacts.size(), default_block, [&](std::size_t first, std::size_t last) {
         CommonPart common(mesh, first_crossing);
         for (std::size_t i = first; i < last; ++i) {
-            common.add(surface[contacts[i].first], surface[contacts[i].second], parts[i]);
+            common.add(hull[contacts[i].first], hull[contacts[i].second], parts[i]);
         }
     });
     return parts;
@@ -51,23 +51,22 @@ std::vector<LoopList> find_common_parts(const Mesh& mesh, const Surface& surface
 /// does where two others claim the same part of it, gives up all its contacts and is left to be warned of.
 class PatchCutter {
 public:
-    PatchCutter(const Mesh& mesh, const Surface& surface, const std::vector<Contact>& contacts,
-                std::vector<LoopList> common)
+    PatchCutter(const Mesh& mesh, const Hull& hull, const std::vector<Contact>& contacts, std::vector<LoopList> common)
         : mesh_(mesh),
-          surface_(surface),
+          hull_(hull),
           ends_(2 * contacts.size()),
           common_(std::move(common)),
-          pieces_(surface.patches.size()) {
+          pieces_(hull.patches.size()) {
         for_each_index(ends_.size(), [&](std::size_t end) {
             ends_[end] = end % 2 == 0 ? contacts[end / 2].first : contacts[end / 2].second;
         });
-        ends_by_place_ = group_by_key(ends_, surface.patches.size());
+        ends_by_place_ = group_by_key(ends_, hull.patches.size());
     }
 
     /// By place; none for a patch that has nothing in common with another.
     std::vector<LoopList> cut() {
         std::vector<BoundaryFaceId> pending;
-        for (const BoundaryFaceId place : surface_.places()) {
+        for (const BoundaryFaceId place : hull_.places()) {
             pending.push_back(place);
         }
         while (!pending.empty()) {
@@ -101,7 +100,7 @@ private:
                 end % 2 == 0 ? pieces.add(common[i]) : pieces.add_reversed(common[i]);
             }
         }
-        return pieces.size() == 0 || add_remainder(mesh_, surface_[place], pieces);
+        return pieces.size() == 0 || add_remainder(mesh_, hull_[place], pieces);
     }
 
     void give_up(BoundaryFaceId place, std::vector<BoundaryFaceId>& changed) {
@@ -112,7 +111,7 @@ private:
     }
 
     const Mesh& mesh_;
-    const Surface& surface_;
+    const Hull& hull_;
     Array<BoundaryFaceId> ends_; ///< The two patches of each contact in turn.
     Groups ends_by_place_;
     std::vector<LoopList> common_;
@@ -121,23 +120,25 @@ private:
 
 } // namespace
 
-Cuts cut_touching_sides(Mesh& mesh, const Twins& twins, const Surface& surface) {
-    if (surface.facing.values.empty()) {
+Cuts cut_touching_sides(Mesh& mesh, const Twins& twins, const Hull& hull, WidestGap& widest) {
+    if (hull.facing.values.empty()) {
         return {};
     }
-    const Contacts contacts = find_contacts(mesh, surface);
+    const Contacts contacts = find_contacts(mesh, hull);
+    for (const Contact& contact : contacts.pairs) {
+        widest.include(mesh, hull[contact.first].inner, contact.gap);
+    }
     const PointId first_crossing(mesh.points.size());
     if (!contacts.crossings.empty()) {
         add_crossings(mesh, contacts.crossings);
     }
     const std::vector<LoopList> pieces =
-        PatchCutter(mesh, surface, contacts.pairs, find_common_parts(mesh, surface, contacts.pairs, first_crossing))
-            .cut();
+        PatchCutter(mesh, hull, contacts.pairs, find_common_parts(mesh, hull, contacts.pairs, first_crossing)).cut();
     const auto is_cut = [&](BoundaryFaceId place) { return pieces[place.index()].size() > 1; };
-    const Cuts cuts{select(surface.places(), is_cut).size(), contacts.crossings.size()};
+    const Cuts cuts{select(hull.places(), is_cut).size(), contacts.crossings.size()};
     if (cuts.sides > 0) {
         const auto cut = [&](SideId side, LoopList& list, std::vector<PointId>& /*scratch*/) {
-            const LoopList* made = twins[side] == SideId::none() ? &pieces[surface.place_of(side).index()] : nullptr;
+            const LoopList* made = twins[side] == SideId::none() ? &pieces[hull.place_of(side).index()] : nullptr;
             if (made == nullptr || made->size() == 0) {
                 list.add(mesh.side_to_points[side]);
                 return;

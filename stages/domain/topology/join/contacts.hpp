@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stages/domain/topology/repair/surface.hpp"
+#include "stages/domain/topology/join/hull.hpp"
 
 namespace polyvem::topology_stage {
 
@@ -8,6 +8,7 @@ namespace polyvem::topology_stage {
 struct Contact {
     BoundaryFaceId first;
     BoundaryFaceId second;
+    double gap; ///< The widest between them; 0 if it is their pillars that join them.
 };
 
 /// The unit vector against which both are seen as plane figures: about the normal of the first.
@@ -28,6 +29,6 @@ struct Contacts {
 };
 
 /// Points that lie within edges must already be in them.
-Contacts find_contacts(const Mesh& mesh, const Surface& surface);
+Contacts find_contacts(const Mesh& mesh, const Hull& hull);
 
 } // namespace polyvem::topology_stage

@@ -1,4 +1,4 @@
-#include "stages/domain/topology/repair/patch_tree.hpp"
+#include "stages/domain/topology/join/patch_tree.hpp"
 
 namespace polyvem::topology_stage {
 
@@ -15,7 +15,8 @@ PatchTree::PatchTree(const Array<Patch>& patches, const Array<BoundingBox>& boxe
     const auto both = [](const Node& a, const Node& b) { return Node{a.box + b.box, a.normals + b.normals}; };
     const auto fill_leaf = [&](std::size_t leaf) {
         Node all;
-        for (std::size_t i = start(leaf); i < start(leaf + 1); ++i) {
+        const std::size_t last = first_item(patches.size(), leaf + 1, depth_);
+        for (std::size_t i = first_item(patches.size(), leaf, depth_); i < last; ++i) {
             const std::uint32_t place = order.entries()[i].item;
             places_[i] = BoundaryFaceId(place);
             items_[i] = {boxes[place], {patches[place].normal, patches[place].normal}};

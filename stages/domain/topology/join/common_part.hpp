@@ -1,8 +1,8 @@
 #pragma once
 
-#include "stages/domain/topology/repair/patches.hpp"
+#include "stages/domain/topology/join/patches.hpp"
+#include "stages/domain/topology/join/rings.hpp"
 #include "stages/domain/topology/repair/pieces.hpp"
-#include "stages/domain/topology/repair/rings.hpp"
 
 namespace polyvem::topology_stage {
 

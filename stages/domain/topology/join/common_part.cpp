@@ -1,6 +1,6 @@
-#include "stages/domain/topology/repair/common_part.hpp"
+#include "stages/domain/topology/join/common_part.hpp"
 
-#include "stages/domain/topology/repair/contacts.hpp"
+#include "stages/domain/topology/join/contacts.hpp"
 #include "stages/numerics/polygon.hpp"
 
 namespace polyvem::topology_stage {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "stages/domain/topology/repair/surface.hpp"
+#include "stages/domain/topology/join/hull.hpp"
+#include "stages/domain/topology/point_facts.hpp"
 
 namespace polyvem::topology_stage {
 
@@ -10,7 +11,7 @@ struct Cuts {
 };
 
 /// Replaces sides that lie against each other by what they have in common, and by what stays bare. Points that lie
-/// within edges must already be in them. If anything was cut or added, the twins and the surface are stale.
-Cuts cut_touching_sides(Mesh& mesh, const Twins& twins, const Surface& surface);
+/// within edges must already be in them. If anything was cut or added, the twins and the hull are stale.
+Cuts cut_touching_sides(Mesh& mesh, const Twins& twins, const Hull& hull, WidestGap& widest);
 
 } // namespace polyvem::topology_stage

@@ -1,15 +1,15 @@
 #pragma once
 
+#include "stages/domain/topology/join/patch_tree.hpp"
 #include "stages/domain/topology/repair/half_edges.hpp"
-#include "stages/domain/topology/repair/patch_tree.hpp"
 
 #include <optional>
 
 namespace polyvem::topology_stage {
 
 /// The sides without a twin, and which of them might lie against which. A side's place is its position among them.
-struct Surface {
-    Surface(const Mesh& mesh, const Twins& twins);
+struct Hull {
+    Hull(const Mesh& mesh, const Twins& twins);
 
     IdRange<BoundaryFaceId> places() const { return IdRange<BoundaryFaceId>(patches.size()); }
     const Patch& operator[](BoundaryFaceId place) const { return patches[place.index()]; }

@@ -1,4 +1,4 @@
-#include "stages/domain/topology/distribute/point_facts.hpp"
+#include "stages/domain/topology/point_facts.hpp"
 
 #include "framework/parallel/grouping.hpp"
 #include "stages/domain/topology/matching.hpp"

@@ -1,7 +1,7 @@
-#include "stages/domain/topology/repair/patches.hpp"
+#include "stages/domain/topology/join/patches.hpp"
 
-#include "stages/domain/topology/distribute/point_facts.hpp"
 #include "stages/domain/topology/matching.hpp"
+#include "stages/domain/topology/point_facts.hpp"
 #include "stages/domain/topology/walls/walls.hpp"
 #include "stages/numerics/polygon.hpp"
 

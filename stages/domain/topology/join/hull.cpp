@@ -1,4 +1,4 @@
-#include "stages/domain/topology/repair/surface.hpp"
+#include "stages/domain/topology/join/hull.hpp"
 
 #include "stages/domain/topology/matching.hpp"
 #include "stages/numerics/fill_rows.hpp"
@@ -30,7 +30,7 @@ bool is_behind(const Mesh& mesh, const Patch& other, const Patch& patch) {
 
 } // namespace
 
-Surface::Surface(const Mesh& mesh, const Twins& twins)
+Hull::Hull(const Mesh& mesh, const Twins& twins)
     : patches(measure_unmatched_sides(mesh, twins)), tree(tree_of_surroundings(mesh, patches)) {
     constexpr double beyond_right_angle = -0.1;
     const auto fill = [&](IdRange<BoundaryFaceId> block, RowWriter<BoundaryFaceId>& rows) {
@@ -56,7 +56,7 @@ Surface::Surface(const Mesh& mesh, const Twins& twins)
     }
 }
 
-BoundaryFaceId Surface::place_of(SideId side) const {
+BoundaryFaceId Hull::place_of(SideId side) const {
     const auto is_earlier = [&](const Patch& patch) { return patch.side < side; };
     return BoundaryFaceId(std::partition_point(patches.begin(), patches.end(), is_earlier) - patches.begin());
 }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "stages/domain/topology/join/patches.hpp"
 #include "stages/domain/topology/repair/half_edges.hpp"
-#include "stages/domain/topology/repair/patches.hpp"
 
 // The faces at a fault of a corner-point grid span between two straight lines, the pillars. Unless these lie in one
 // plane, no two such faces lie on one surface, and only the lines show that they belong together.

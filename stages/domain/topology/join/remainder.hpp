@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stages/domain/topology/repair/patches.hpp"
+#include "stages/domain/topology/join/patches.hpp"
 #include "stages/domain/topology/repair/pieces.hpp"
 
 namespace polyvem::topology_stage {

@@ -1,4 +1,4 @@
-#include "stages/domain/topology/repair/pillars.hpp"
+#include "stages/domain/topology/join/pillars.hpp"
 
 #include <optional>
 

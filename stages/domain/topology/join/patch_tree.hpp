@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stages/domain/topology/repair/patches.hpp"
+#include "stages/domain/topology/join/patches.hpp"
 #include "stages/domain/topology/repair/point_tree.hpp"
 
 namespace polyvem::topology_stage {
@@ -38,32 +38,19 @@ private:
 
     template <class Accept, class Visit>
     void for_each_where(const Accept& accept, const Visit& visit) const {
-        std::array<std::size_t, 40> pending{1};
-        const std::size_t first_leaf = std::size_t{1} << depth_;
-        for (std::size_t count = 1; count > 0;) {
-            const std::size_t node = pending[--count];
-            if (node < first_leaf) {
-                for (const std::size_t child : {2 * node + 1, 2 * node}) {
-                    pending[count] = child;
-                    count += accept(nodes_[child]) ? 1 : 0;
-                }
-                continue;
+        const auto visit_if_accepted = [&](std::size_t i) {
+            if (accept(items_[i])) {
+                visit(places_[i]);
             }
-            for (std::size_t i = start(node - first_leaf); i < start(node - first_leaf + 1); ++i) {
-                if (accept(items_[i])) {
-                    visit(places_[i]);
-                }
-            }
-        }
+        };
+        walk_tree(
+            items_.size(), depth_, [&](std::size_t node) { return accept(nodes_[node]); }, visit_if_accepted);
     }
-
-    /// Where the items of a leaf begin.
-    std::size_t start(std::size_t leaf) const { return (items_.size() * leaf) >> depth_; }
 
     Array<Node> items_;
     Array<BoundaryFaceId> places_; ///< Beside the items.
     int depth_ = 0;
-    Array<Node> nodes_; ///< The root is 1, and the children of n are 2n and 2n + 1.
+    Array<Node> nodes_;
 };
 
 } // namespace polyvem::topology_stage

@@ -1,4 +1,4 @@
-#include "stages/domain/topology/repair/rings.hpp"
+#include "stages/domain/topology/join/rings.hpp"
 
 #include <numbers>
 

@@ -1,21 +1,21 @@
-#include "stages/domain/topology/repair/contacts.hpp"
+#include "stages/domain/topology/join/contacts.hpp"
 
-#include "stages/domain/topology/distribute/point_facts.hpp"
-#include "stages/domain/topology/repair/pillars.hpp"
+#include "stages/domain/topology/join/pillars.hpp"
+#include "stages/domain/topology/point_facts.hpp"
 #include "stages/numerics/polygon.hpp"
 
 namespace polyvem::topology_stage {
 namespace {
 
 /// A tenth of the thinnest cell at each patch or opposite it, so that no contact leads through a thin layer.
-Column<BoundaryFaceId, double> widest_gaps(const Surface& surface) {
-    Column<BoundaryFaceId, double> widest(surface.patches.size());
-    for_each(surface.places(), [&](BoundaryFaceId place) {
-        double thinnest = surface[place].thickness;
-        for (const BoundaryFaceId other : surface.facing[place]) {
-            thinnest = std::min(thinnest, surface[other].thickness);
+Column<BoundaryFaceId, double> widest_gaps(const Hull& hull) {
+    Column<BoundaryFaceId, double> widest(hull.patches.size());
+    for_each(hull.places(), [&](BoundaryFaceId place) {
+        double thinnest = hull[place].thickness;
+        for (const BoundaryFaceId other : hull.facing[place]) {
+            thinnest = std::min(thinnest, hull[other].thickness);
         }
-        widest[place] = 0.1 * thinnest + rounding_at(surface[place].inner);
+        widest[place] = 0.1 * thinnest + rounding_at(hull[place].inner);
     });
     return widest;
 }
@@ -24,19 +24,19 @@ Column<BoundaryFaceId, double> widest_gaps(const Surface& surface) {
 /// of one that lie over the other, and the crossings of their edges.
 class ContactSearch {
 public:
-    ContactSearch(const Mesh& mesh, const Surface& surface, const Column<BoundaryFaceId, double>& widest_gaps)
-        : mesh_(mesh), surface_(surface), widest_gaps_(widest_gaps) {}
+    ContactSearch(const Mesh& mesh, const Hull& hull, const Column<BoundaryFaceId, double>& widest_gaps)
+        : mesh_(mesh), hull_(hull), widest_gaps_(widest_gaps) {}
 
     void search(BoundaryFaceId place, Contacts& found) {
         constexpr double roughly_opposite = -0.5;
-        if (surface_.facing[place].empty()) {
+        if (hull_.facing[place].empty()) {
             return;
         }
-        look_at(surface_[place], first_);
-        for (const BoundaryFaceId other : surface_.facing[place]) {
-            if (other > place && dot(surface_[place].normal, surface_[other].normal) < roughly_opposite &&
+        look_at(hull_[place], first_);
+        for (const BoundaryFaceId other : hull_.facing[place]) {
+            if (other > place && dot(hull_[place].normal, hull_[other].normal) < roughly_opposite &&
                 are_in_contact(place, other)) {
-                found.pairs.push_back({place, other});
+                found.pairs.push_back({place, other, gap_ <= tolerance_ ? gap_ : 0});
                 found.crossings.insert(found.crossings.end(), crossings_.begin(), crossings_.end());
             }
         }
@@ -56,8 +56,8 @@ private:
     }
 
     bool are_in_contact(BoundaryFaceId first, BoundaryFaceId second) {
-        const Patch& a = surface_[first];
-        const Patch& b = surface_[second];
+        const Patch& a = hull_[first];
+        const Patch& b = hull_[second];
         const double size = std::max(a.size, b.size);
         look_at(b, second_);
         normal_ = common_normal(a, b);
@@ -79,7 +79,7 @@ private:
         if (gap_ > 0.25 * std::min(a.thickness, b.thickness)) {
             return false;
         }
-        const Pillars pillars = find_pillars(mesh_, *surface_.edges, first_.shape, second_.shape, normal_, tolerance_);
+        const Pillars pillars = find_pillars(mesh_, *hull_.edges, first_.shape, second_.shape, normal_, tolerance_);
         return pillars == Pillars::certain || (pillars == Pillars::possible && gap_ <= near_miss * size);
     }
 
@@ -123,7 +123,7 @@ private:
     }
 
     const Mesh& mesh_;
-    const Surface& surface_;
+    const Hull& hull_;
     const Column<BoundaryFaceId, double>& widest_gaps_;
 
     Figure first_;
@@ -136,11 +136,11 @@ private:
 
 } // namespace
 
-Contacts find_contacts(const Mesh& mesh, const Surface& surface) {
-    const Column<BoundaryFaceId, double> widest = widest_gaps(surface);
-    std::vector<Contacts> blocks(block_count(surface.patches.size(), default_block));
-    for_each_block(surface.places(), [&](IdRange<BoundaryFaceId> block) {
-        ContactSearch search(mesh, surface, widest);
+Contacts find_contacts(const Mesh& mesh, const Hull& hull) {
+    const Column<BoundaryFaceId, double> widest = widest_gaps(hull);
+    std::vector<Contacts> blocks(block_count(hull.patches.size(), default_block));
+    for_each_block(hull.places(), [&](IdRange<BoundaryFaceId> block) {
+        ContactSearch search(mesh, hull, widest);
         for (const BoundaryFaceId place : block) {
             search.search(place, blocks[block.first() / default_block]);
         }

@@ -62,4 +62,16 @@ inline double generous_tolerance(const Mesh& mesh, const Vec3& place, double siz
     return contact_tolerance(mesh, place, 100 * size);
 }
 
+/// The farthest apart that two things were which a repair took to touch, beyond the rounding of their coordinates.
+struct WidestGap {
+    double width = 0;
+    Vec3 place{};
+
+    void include(const Mesh& mesh, const Vec3& at, double gap) {
+        if (gap > width && gap > 4 * rounding_at(at, mesh.coordinate_precision)) {
+            *this = {gap, at};
+        }
+    }
+};
+
 } // namespace polyvem::topology_stage

@@ -1,6 +1,6 @@
-#include "stages/domain/topology/repair/hanging_faces.hpp"
+#include "stages/domain/topology/join/hanging_faces.hpp"
 
-#include "stages/domain/topology/distribute/point_facts.hpp"
+#include "stages/domain/topology/point_facts.hpp"
 #include "stages/domain/topology/repair/half_edges.hpp"
 #include "stages/domain/topology/repair/pieces.hpp"
 #include "stages/numerics/fill_rows.hpp"
@@ -11,12 +11,12 @@ namespace {
 /// Finds the small sides that lie against one large side after another.
 class CoverSearch {
 public:
-    CoverSearch(const Mesh& mesh, const Surface& surface) : mesh_(mesh), surface_(surface), edges_(*surface.edges) {}
+    CoverSearch(const Mesh& mesh, const Hull& hull) : mesh_(mesh), hull_(hull), edges_(*hull.edges) {}
 
     std::span<const SideId> search(BoundaryFaceId large) {
-        large_ = &surface_[large];
+        large_ = &hull_[large];
         cover_.clear();
-        find_candidates(surface_.facing[large]);
+        find_candidates(hull_.facing[large]);
         return !candidates_.empty() && find_whole_cover() ? cover_ : std::span<const SideId>();
     }
 
@@ -28,7 +28,7 @@ private:
         bool has_shape = false;
         candidates_.clear();
         for (const BoundaryFaceId place : facing) {
-            const Patch& small = surface_[place];
+            const Patch& small = hull_[place];
             if (small.area >= large.area || std::abs(dot(small.inner - large.inner, large.normal)) > slab) {
                 continue;
             }
@@ -77,7 +77,7 @@ private:
     }
 
     const Mesh& mesh_;
-    const Surface& surface_;
+    const Hull& hull_;
     const HalfEdges& edges_;
 
     const Patch* large_ = nullptr;
@@ -90,14 +90,14 @@ private:
 
 } // namespace
 
-std::size_t subdivide_covered_sides(Mesh& mesh, const Twins& twins, const Surface& surface) {
-    if (surface.facing.values.empty()) {
+std::size_t subdivide_covered_sides(Mesh& mesh, const Twins& twins, const Hull& hull) {
+    if (hull.facing.values.empty()) {
         return 0;
     }
-    const IdRange<BoundaryFaceId> places = surface.places();
+    const IdRange<BoundaryFaceId> places = hull.places();
     const auto covers =
         fill_rows<SideId>(places, places.size(), [&](IdRange<BoundaryFaceId> block, RowWriter<SideId>& rows) {
-            CoverSearch search(mesh, surface);
+            CoverSearch search(mesh, hull);
             for (const BoundaryFaceId place : block) {
                 rows.add_row(search.search(place));
             }
@@ -107,7 +107,7 @@ std::size_t subdivide_covered_sides(Mesh& mesh, const Twins& twins, const Surfac
     }
 
     const auto subdivide = [&](SideId side, LoopList& pieces, std::vector<PointId>& /*scratch*/) {
-        const auto cover = twins[side] == SideId::none() ? covers[surface.place_of(side)] : std::span<const SideId>();
+        const auto cover = twins[side] == SideId::none() ? covers[hull.place_of(side)] : std::span<const SideId>();
         if (cover.empty()) {
             pieces.add(mesh.side_to_points[side]);
         }
