@@ -16,12 +16,17 @@ GRID = EXAMPLE / "field.grdecl"
 FIELD = runpy.run_path(str(EXAMPLE / "write_field.py"))
 
 
-def trilinear_volume(i, j, k):
+def corners_of(i, j, k):
     corners = np.zeros((2, 2, 2, 3))
     for a, b, c in itertools.product(range(2), repeat=3):
         top, bottom = np.reshape(FIELD["pillar"](i + a, j + b), (2, 3))
         depth = FIELD["depth"](i + a, j + b, k + c, i >= FIELD["FAULT"])
         corners[a, b, c] = top + (bottom - top) * (depth - top[2]) / (bottom[2] - top[2])
+    return corners
+
+
+def trilinear_volume(i, j, k):
+    corners = corners_of(i, j, k)
     gauss = 0.5 + np.array([[1, -1], [-1, 1]]) / 12**0.5  # The two hat functions at the two points.
     slope = np.array([[-1, 1], [-1, 1]])
     columns = [np.einsum("pa,qb,rc,abcx->pqrx", *(slope if axis == along else gauss for axis in range(3)), corners)
@@ -62,8 +67,8 @@ class Reservoir(FormatTest):
         self.assertTrue(200 > before > behind)
 
     def test_the_wells_feel_each_other_alike(self):
-        """Reciprocity: the operator is symmetric, whatever the permeabilities."""
-        wells = [[225, 75, 2025], [725, 125, 2085]]
+        """Reciprocity: the operator is symmetric, whatever the permeabilities. The wells are amid their cells."""
+        wells = [corners_of(*cell).mean(axis=(0, 1, 2)).tolist() for cell in [(4, 1, 1), (14, 2, 1)]]
         rises = [self.run_example(f"problem.point_sources=[{{at: {source}, strength: 1000}}]", "pipeline.picture=false",
                                   f"output.probes=[{probe}]")["probes"][0]["value"] - 200
                  for source, probe in (wells, wells[::-1])]

@@ -55,12 +55,20 @@ struct CellNearPoint {
     CellId cell;
 };
 
+double rounding_in(const Domain& domain) {
+    return std::max(rounding_at(domain.lower), rounding_at(domain.upper));
+}
+
 } // namespace
+
+double tolerance_of_places(const Domain& domain) {
+    return 1e-6 * domain.extent() + rounding_in(domain);
+}
 
 std::vector<LocatedPoint> locate_points(const CellQuadrature& mesh, const Domain& domain,
                                         const std::vector<Vec3>& points) {
-    const double rounding = std::max(rounding_at(domain.lower), rounding_at(domain.upper));
-    const double tolerance = 1e-6 * domain.extent() + rounding; // As for `==` in a condition on faces.
+    const double rounding = rounding_in(domain);
+    const double tolerance = tolerance_of_places(domain);
 
     // Sorted along their longest extent, the points near a cell are a short run.
     const Vec3 extent = BoundingBox::of(points).size();

@@ -12,6 +12,9 @@ struct LocatedPoint {
     std::size_t cells_of_all_ranks = 0;
 };
 
+/// How far from a face a point still counts as on it, as for `==` in a condition.
+double tolerance_of_places(const Domain& domain);
+
 /// Collective. For each point the cells that hold it. A point just outside gets the nearest, so that one on a wall
 /// counts however the file has rounded the wall; a point further out gets none.
 std::vector<LocatedPoint> locate_points(const CellQuadrature& mesh, const Domain& domain,

@@ -7,7 +7,7 @@
 namespace polyvem {
 namespace {
 
-/// The cells that share a point share its strength equally, so a symmetric problem keeps its symmetry.
+/// The cells that share a point agree on the values there. Each adds an equal part, since they may be on several ranks.
 struct ReferencePointLoad {
     void operator()(const Problem& problem, const CellQuadrature& mesh, const Domain& domain,
                     const spaces::PointValues& basis, equations::PointLoad& load) const {
@@ -23,7 +23,7 @@ struct ReferencePointLoad {
             }
             const double share = sources[index].strength / static_cast<double>(located[index].cells_of_all_ranks);
             for (const CellId cell : located[index].cells) {
-                const std::vector<double> values = basis.at(cell, points[index]);
+                const std::vector<double> values = basis.at(cell, points[index], spaces::tolerance_of_places(domain));
                 for (std::size_t i = 0; i < values.size(); ++i) {
                     load.values[basis.dofs.cell_to_dofs[cell][i]] += share * values[i];
                 }
@@ -34,7 +34,6 @@ struct ReferencePointLoad {
 
 } // namespace
 
-POLYVEM_STAGE("point_load", "reference", ReferencePointLoad,
-              "The strength times each projected basis function at the point");
+POLYVEM_STAGE("point_load", "reference", ReferencePointLoad, "The strength times each basis function at the point");
 
 } // namespace polyvem
