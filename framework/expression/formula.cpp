@@ -19,16 +19,6 @@ using expression::Operation;
 using expression::Term;
 using expression::TermId;
 
-namespace {
-
-/// How far data in single precision may be from the number with which they are compared.
-double rounding_of_data(const Graph& graph, const expression::Operands& operands) {
-    const double number = graph.constant_value(operands[0]).value_or(graph.constant_value(operands[1]).value_or(0));
-    return number == std::round(number) ? 0 : 1e-7 * std::abs(number);
-}
-
-} // namespace
-
 void Formula::Data::fail_not_finite(std::span<const double> point, double value) const {
     std::vector<std::string> coordinates;
     // Variables that stand for fields have no names.
@@ -69,29 +59,6 @@ const FormulaOrigin& Formula::origin() const {
 
 Formula Formula::derivative(int index) const {
     return Formula(Data{expression::differentiate(data_->terms, index), {}, data_->variables});
-}
-
-Formula Formula::with_equality_tolerance(double tolerance) const {
-    Graph graph;
-    Algebra algebra(graph, Algebra::Cancel::total_terms);
-    std::vector<TermId> ids;
-    std::vector<bool> has_variable;
-    for (const Term& term : data_->terms) {
-        const expression::Operands operands = term.renumbered(ids);
-        has_variable.push_back((term.operation == Operation::variable && term.number >= 0) ||
-                               std::ranges::any_of(term.inputs(), [&](TermId id) -> bool { return has_variable[id]; }));
-        if (term.inputs().empty()) {
-            ids.push_back(graph.import({term}).back());
-        } else if (term.operation == Operation::equal || term.operation == Operation::less_equal) {
-            const TermId excess = algebra.difference(operands[0], operands[1]);
-            const TermId gap = term.operation == Operation::equal ? algebra.call(Operation::abs, excess) : excess;
-            const double allowed = has_variable.back() ? tolerance : rounding_of_data(graph, operands);
-            ids.push_back(algebra.make(Operation::less_equal, {gap, graph.constant(allowed)}));
-        } else {
-            ids.push_back(algebra.make(term.operation, operands));
-        }
-    }
-    return Formula(Data{graph.extract(ids.back()), data_->origin, data_->variables});
 }
 
 std::optional<double> Formula::constant_value() const {
