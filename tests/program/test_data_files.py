@@ -47,6 +47,8 @@ class DataFiles(FieldTest):
             ("k\n" + lines("{v}", True), k), ("k\n" + lines("{v}", True), {}), (lines("{v}", True), {}),
             (lines("{i},{v}"), {"column": 2}), ("id;k\n" + lines("{i};{v}", True), {"column": 2}),
             ("id,2020\n" + lines("{i},{v}"), {"column": 2020}), (";;\n;k;\n" + lines(";{v};", True), {}),
+            ("Run,2024\nid,k\n" + lines("{i},{v}"), {"column": 2}), (",0\n" + lines("{i},{v}"), {"column": 2}),
+            ("id,k\n" + lines('"#{i}",{v}'), k),
             (npy(VALUES), {}), (npy(np.array(VALUES, ">f8"), (2, 0)), {}), (npy([VALUES]), {})]
         for file, found in zip(files, self.read(files)):
             np.testing.assert_array_equal(found, VALUES, repr(file))
@@ -66,6 +68,11 @@ class DataFiles(FieldTest):
                                          np.c_[range(8), [5] * 8]]):
             np.testing.assert_array_equal(one, expected)
 
+    def test_true_and_false(self):
+        words = ["TRUE", "FALSE", "True", "false"] * 2
+        found, = self.read([("id,k\n" + lines("{i},{v}", values=words), {"column": "k"})])
+        np.testing.assert_array_equal(found, [1, 0] * 4)
+
     def test_refusals(self):
         k = {"column": "k"}
         for content, keys, expected in [
@@ -79,6 +86,9 @@ class DataFiles(FieldTest):
                 ("id,k\n" + lines("{i},{v}", True), k, "f0.dat:2: this row has 3 entries"),
                 ("id;k\n" + lines("{i};1.20{i}"), k, "separator of thousands"),
                 ("id,k\n" + lines('{i},"1,20{i}"'), k, "separator of thousands"),
+                ("phi\tk\n" + lines("0,25\t1.20{i}"), k, "separator of thousands"),
+                ("phi;k\n" + lines("0.25;1,20{i}"), k, "separator of thousands"),
+                ("id,k\n" + lines("#{i},{v}"), k, "begins with # is a remark"),
                 ("id;k\n0;1.200\n" + lines("{i};{v}", True, VALUES[:7]), k, "f0.dat:3: '1,5' has a comma"),
                 ("id;k\n" + lines("{i};{v} mD"), k, "f0.dat:2: '1.5 mD' is not a number"),
                 ("id;k\n" + lines("{i};{v}", values=[1, 2, "", *VALUES[3:]]), k, "f0.dat has no number.*cell 2"),

@@ -67,6 +67,9 @@ std::optional<WrittenNumber> read_written_number(std::string_view entry) {
     if (std::ranges::count(missing, entry) > 0) {
         return WrittenNumber{NAN};
     }
+    if (const bool is_true = equal_ignoring_case(entry, "true"); is_true || equal_ignoring_case(entry, "false")) {
+        return WrittenNumber{is_true ? 1.0 : 0.0};
+    }
     double sign = 1;
     for (const std::string_view prefix : {"+", "-", "−"}) {
         if (entry.starts_with(prefix)) {

@@ -44,7 +44,8 @@ struct WrittenNumber {
     bool may_be_grouped = false; ///< The mark could as well set off thousands, as in 1,234.
 };
 
-/// With a decimal point or comma. NaN for what programs write where a number is missing; nothing for other text.
+/// With a decimal point or comma, or TRUE or FALSE. NaN for what programs write where a number is missing; nothing for
+/// other text.
 std::optional<WrittenNumber> read_written_number(std::string_view entry);
 
 /// Whether the row begins with a # that is not part of a spreadsheet's word for a missing number.

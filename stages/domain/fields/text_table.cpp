@@ -1,5 +1,6 @@
 #include "stages/domain/fields/text_table.hpp"
 
+#include "framework/support/function_ref.hpp"
 #include "framework/support/text.hpp"
 
 #include <fmt/core.h>
@@ -48,6 +49,7 @@ public:
         do {
             if (!is_remark(rows_.whole_row())) {
                 read_row(entries);
+                note_decimal_marks();
                 ++count;
             }
         } while (rows_.next());
@@ -82,6 +84,30 @@ private:
         return !std::ranges::all_of(row.entries(), [](auto entry) { return read_written_number(entry).has_value(); });
     }
 
+    /// Over unnamed columns, pandas writes 0, 1 and so on, and nothing over the index.
+    static bool is_header_of_pandas(TextRows row) {
+        const std::vector<std::string_view>& entries = row.entries();
+        for (std::size_t i = 0; i < entries.size(); ++i) {
+            if (entries[i] != (i == 0 ? "" : std::to_string(i - 1))) {
+                return false;
+            }
+        }
+        return row.next() && !row.entries().front().empty();
+    }
+
+    /// A title such as "Run,2024" has a number too. But a header and more numbers follow it.
+    static bool is_title(TextRows row, FunctionRef<bool(const TextRows&)> has_numbers) {
+        constexpr int most_rows_to_header = 5;
+        const auto is_number = [](std::string_view entry) { return !entry.empty() && read_written_number(entry); };
+        for (int count = 0; count < most_rows_to_header && has_text(row) && row.next(); ++count) {
+            if (row.entries().size() > 1 && !is_remark(row.whole_row()) &&
+                std::ranges::none_of(row.entries(), is_number)) {
+                return row.next() && has_numbers(row);
+            }
+        }
+        return false;
+    }
+
     /// The header is the last of the first rows that has the name, since a title may have it too.
     bool find_named_columns() {
         if (declaration_.columns.empty() || place_counted_by(declaration_.columns.front().text()) > 0) {
@@ -109,7 +135,8 @@ private:
         }
         do {
             if (!rows_.next()) {
-                rows_.fail("no numbers follow the header");
+                rows_.fail("no numbers follow the header; a row that begins with # is a remark, unless that entry is "
+                           "in quotes");
             }
         } while (is_remark(rows_.whole_row()));
         return true;
@@ -132,24 +159,24 @@ private:
             }
         }
         const auto is_written = [](std::string_view entry) { return !entry.empty() && read_written_number(entry); };
-        const auto has_numbers = [&] {
-            const std::vector<std::string_view>& entries = rows_.entries();
+        const auto has_numbers = [&](const TextRows& row) {
+            const std::vector<std::string_view>& entries = row.entries();
             const auto holds_one = [&](std::size_t column) {
                 return column < entries.size() && is_written(entries[column]);
             };
-            if (is_remark(rows_.whole_row())) {
+            if (is_remark(row.whole_row())) {
                 return false;
             }
             if (unknown != nullptr) {
                 return is_written(entries.back()) || is_written(entries.front());
             }
-            return columns_.empty() ? !has_text(rows_) : std::ranges::all_of(columns_, holds_one);
+            return columns_.empty() ? !has_text(row) : std::ranges::all_of(columns_, holds_one);
         };
         for (std::size_t count = 0;; ++count) {
             if (count == most_title_rows || !rows_.next()) {
                 refuse_without_numbers(unknown);
             }
-            if (has_numbers()) {
+            if (has_numbers(rows_) && !is_header_of_pandas(rows_) && !is_title(rows_, has_numbers)) {
                 break;
             }
             header_ = names_in(rows_);
@@ -229,9 +256,22 @@ private:
         table_.values.push_back(number->value);
     }
 
-    /// Semicolons go with decimal commas, and all other separators with decimal points.
+    /// Of all columns, while those that are read leave the mark in doubt.
+    void note_decimal_marks() {
+        if (is_mark_certain_) {
+            return;
+        }
+        for (const std::string_view entry : rows_.entries()) {
+            const char mark = read_written_number(entry).value_or(WrittenNumber{}).decimal_mark;
+            has_point_ = has_point_ || mark == '.';
+            has_comma_ = has_comma_ || mark == ',';
+        }
+    }
+
+    /// Semicolons go with decimal commas, and all other separators with decimal points, unless a column has the other.
     void refuse_possible_thousands() const {
-        if (decimal_mark_ != 0 && !is_mark_certain_ && decimal_mark_ != (separator_ == ';' ? ',' : '.')) {
+        if (decimal_mark_ != 0 && !is_mark_certain_ &&
+            (decimal_mark_ != (separator_ == ';' ? ',' : '.') || (has_point_ && has_comma_))) {
             declaration_.entry.fail(fmt::format("in {}, '{}' may have a decimal mark or a separator of thousands; "
                                                 "write 'decimal: {}', or save the numbers without that separator",
                                                 declaration_.file, example_, decimal_mark_ == '.' ? "point" : "comma"));
@@ -257,6 +297,8 @@ private:
 
     char decimal_mark_ = declaration_.decimal_mark;
     bool is_mark_certain_ = declaration_.decimal_mark != 0;
+    bool has_point_ = false;
+    bool has_comma_ = false;
     std::string_view example_;
     Table table_;
 };
