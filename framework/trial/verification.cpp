@@ -49,6 +49,12 @@ std::optional<PatchResult> run_patch_test(const StageTrial& trial, const Configu
     PatchResult result;
     try {
         const PatchTest test = conventions().patch_test(trial.simulation_with(implementation), trial.inputs());
+        if (const std::string& key = trial.stage().only_with; !key.empty()) {
+            const Node config = test.simulation.resolved_config();
+            if (const Node* needed = config.find_path(key); needed == nullptr || needed->is_null()) {
+                return std::nullopt; // The stage has no part in that problem.
+            }
+        }
         result.description = test.description;
         result.tolerance = test.tolerance;
         result.error = test.error(test.simulation.compute({test.component, trial.stage().name}));
