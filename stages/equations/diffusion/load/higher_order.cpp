@@ -77,7 +77,8 @@ struct HigherOrderLoad : QuadratureByOrder<0> {
             }
         }
 
-        warn_of_narrow_sources(problem, regions, quadrature, [&](CellId cell) { return moments[cell][0]; });
+        warn_of_narrow_sources(problem, field_values, regions, quadrature,
+                               [&](CellId cell) { return moments[cell][0]; });
 
         PerThread<std::array<MatrixScratch, 2>> scratch;
         load.values = sum_over_cells(dofs, [&](CellId cell, std::span<double> integrals) {

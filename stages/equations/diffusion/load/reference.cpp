@@ -39,7 +39,7 @@ struct ReferenceLoad : QuadratureOption<3> {
                 }
             });
         });
-        warn_of_narrow_sources(problem, regions, quadrature, [&](CellId cell) { return total[cell]; });
+        warn_of_narrow_sources(problem, field_values, regions, quadrature, [&](CellId cell) { return total[cell]; });
     }
 };
 

@@ -97,7 +97,8 @@ struct TunedLoad : QuadratureOption<3> {
             });
         }
 
-        warn_of_narrow_sources(problem, regions, quadrature, [&](CellId cell) { return moments[cell].value; });
+        warn_of_narrow_sources(problem, field_values, regions, quadrature,
+                               [&](CellId cell) { return moments[cell].value; });
 
         load.values = sum_over_cells(dofs, [&](CellId cell, std::span<double> integrals) {
             const Linear moment = moments[cell];
