@@ -68,7 +68,6 @@ set(POLYVEM_PUBLIC_HEADERS
   stages/numerics/equations/diffusion_operator.hpp
   stages/numerics/face_quadrature.hpp
   stages/numerics/fields/formulas.hpp
-  stages/numerics/fields/linear_fit.hpp
   stages/numerics/linear/boomeramg.hpp
   stages/numerics/linear/conjugate_gradients.hpp
   stages/numerics/linear/linear_system.hpp
@@ -192,8 +191,9 @@ set(POLYVEM_FROZEN_HEADERS
   stages/numerics/vtu_writer.hpp
 )
 
-# Installed only because a frozen header includes them. They may change or go in any release.
+# Installed only because another installed header includes them. They may change or go in any release.
 set(POLYVEM_SUPPORT_HEADERS
+  stages/numerics/fields/linear_fit.hpp
   stages/numerics/linear/distinct.hpp
   stages/numerics/two_level/face_extension.hpp
   stages/numerics/two_level/line_smoother.hpp)

@@ -1,7 +1,7 @@
 #include "framework/cli/command.hpp"
 #include "framework/config/json.hpp"
+#include "framework/pipeline/hooks.hpp"
 #include "framework/support/log.hpp"
-#include "framework/trial/conventions.hpp"
 
 #include <fmt/core.h>
 
@@ -161,7 +161,7 @@ int mesh_command(const Arguments& arguments) {
     }
     const World world = simulation.compute(wanted);
     const Node figures = summarize(world);
-    const Node arrays = conventions().list_arrays(world);
+    const Node arrays = detail::pipeline_hooks().list_arrays(world);
 
     Node mesh = figure_at(figures, "mesh");
     if (arguments.has("--json")) {

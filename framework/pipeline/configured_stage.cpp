@@ -3,11 +3,11 @@
 #include "framework/config/yaml.hpp"
 #include "framework/pipeline/catalog.hpp"
 #include "framework/pipeline/checks.hpp"
+#include "framework/pipeline/hooks.hpp"
 #include "framework/pipeline/newer_names.hpp"
 #include "framework/pipeline/run_context.hpp"
 #include "framework/support/failure.hpp"
 #include "framework/support/running_stage.hpp"
-#include "framework/trial/conventions.hpp"
 
 #include <fmt/core.h>
 
@@ -135,8 +135,8 @@ std::optional<Choice> ConfiguredStage::run(const World& inputs, World& outputs,
             visible.erase(name);
         }
     }
-    if (checked && conventions().admit_stage != nullptr) {
-        conventions().admit_stage(*this, visible);
+    if (checked && detail::pipeline_hooks().admit_stage != nullptr) {
+        detail::pipeline_hooks().admit_stage(*this, visible);
     }
     World written;
     detail::RunningStage running(detail::stage_label(*this));

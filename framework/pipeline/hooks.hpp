@@ -13,6 +13,10 @@ struct PipelineHooks {
     void (*check_run)(const Pipeline& pipeline) = nullptr;
     /// For `polyvem check`, which has the time to look into files.
     void (*check_files)(const Experiment& experiment) = nullptr;
+    /// Before a stage runs that is not built in. It throws if the stage cannot be trusted with these inputs.
+    void (*admit_stage)(const ConfiguredStage& stage, const World& inputs) = nullptr;
+    /// For `polyvem mesh`, the mesh's arrays: "cells" and "points", each a list of names, widths and ranges.
+    Node (*list_arrays)(const World& world) = nullptr;
 };
 
 PipelineHooks& pipeline_hooks();

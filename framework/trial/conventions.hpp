@@ -38,12 +38,6 @@ struct Conventions {
     std::optional<std::size_t> (*count_entities)(const World& world, std::string_view entity) = nullptr;
     /// The components in which that and `name_entity` look.
     std::vector<std::string> naming_components;
-
-    /// Called before a stage runs that is not built in. It throws if the stage cannot be trusted with these inputs.
-    void (*admit_stage)(const ConfiguredStage& stage, const World& inputs) = nullptr;
-
-    /// The arrays of data that came with the mesh: "cells" and "points", each a list of names, widths and ranges.
-    Node (*list_arrays)(const World& world) = nullptr;
 };
 
 Conventions& conventions();

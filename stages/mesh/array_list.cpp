@@ -1,7 +1,7 @@
 // How `polyvem mesh` lists the arrays of a mesh.
 
 #include "framework/config/node.hpp"
-#include "framework/trial/conventions.hpp"
+#include "framework/pipeline/hooks.hpp"
 #include "stages/components/mesh.hpp"
 
 #include <algorithm>
@@ -34,7 +34,7 @@ Node list_mesh_arrays(const std::vector<Mesh::Data>& arrays) {
 }
 
 [[maybe_unused]] const bool array_list_is_registered = [] {
-    conventions().list_arrays = [](const World& world) {
+    detail::pipeline_hooks().list_arrays = [](const World& world) {
         const Mesh none;
         const Mesh& mesh = world.find<Mesh>() != nullptr ? *world.find<Mesh>() : none;
         return Node::map(

@@ -2,7 +2,7 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/mesh.hpp"
 #include "stages/mesh/formats/formats.hpp"
-#include "stages/numerics/fields/scope.hpp"
+#include "stages/numerics/fields/names.hpp"
 
 #include <filesystem>
 

@@ -1,6 +1,7 @@
 #include "stages/numerics/selection.hpp"
 
 #include "framework/parallel/ranks.hpp"
+#include "stages/components/surfaces.hpp"
 #include "stages/numerics/fields/formulas.hpp"
 
 #include <fmt/core.h>
@@ -51,6 +52,14 @@ Column<EntityId, std::uint8_t> carriers_of(const std::vector<Node>& wanted, cons
     return carries;
 }
 
+CellId place_of(CellId cell, const Topology& /*topology*/) {
+    return cell;
+}
+
+spaces::FaceSide place_of(BoundaryFaceId face, const Topology& topology) {
+    return spaces::side_at(topology, {}, face);
+}
+
 Formula where_of(const Selector& selector, const Domain& domain) {
     constexpr double equality_tolerance = 1e-6;
     return selector.where.value_or(1.0).with_equality_tolerance(equality_tolerance * domain.extent());
@@ -76,7 +85,7 @@ Selection<EntityId> select_first_match(const std::vector<const Selector*>& selec
             with_fields.emplace(std::vector{where}, field_values, *topology);
         }
         const auto holds = [&](EntityId id) {
-            return (with_fields ? with_fields->on(id)(centroids[id]) : where(centroids[id])) != 0;
+            return (with_fields ? with_fields->on(place_of(id, *topology))(centroids[id]) : where(centroids[id])) != 0;
         };
         selection.counts[index] = reduce_over_ranks(centroids.ids(), std::int64_t{0}, [&](EntityId id) {
             const bool takes = selection.entry[id] == rest && carries[id] != 0 && holds(id);

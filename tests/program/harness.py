@@ -11,6 +11,7 @@ from pathlib import Path
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("POLYVEM_BUILD", SOURCE / "build"))
 PROGRAM = Path(os.environ.get("POLYVEM", BUILD / "bin" / "polyvem"))
+SWAPS = [f"{BUILD}/lib/libpolyvem_test_swaps.so"]
 SHARED = Path(os.environ.get("POLYVEM_SHARED", SOURCE.parent / "shared"))
 
 needs_shared = unittest.skipUnless((SHARED / "meshes").is_dir(), f"no reference data in {SHARED}")

@@ -3,9 +3,7 @@
 import numpy as np
 
 from hard import HardTest, fixed, fluxes_of, robin, warnings_of
-from harness import BUILD
 
-SWAPS = [f"{BUILD}/lib/libpolyvem_test_swaps.so"]
 ENDS = [fixed("xmin", 0), fixed("xmax", 0)]
 # In a grid of 4 x 4 x 4: in a cell, on a face, an edge and a vertex, and on a wall.
 PLACES = [[0.3, 0.6, 0.9], [0.5, 0.4, 0.1], [0.75, 0.5, 0.6], [0.5, 0.5, 0.5], [0.25, 0, 1]]

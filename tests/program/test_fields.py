@@ -6,7 +6,7 @@ import json
 import numpy as np
 
 from data_meshes import ENDS, FieldTest, centres_of, with_arrays
-from harness import BUILD, SHARED, main, needs_shared
+from harness import SHARED, SWAPS, main, needs_shared
 from joints import box, corner_point_grid, grid as unit_grid, moved, together
 from meshes import cell_array, point_array, points_of
 from polyhedra import extruded, interlocked, with_thin_layer
@@ -61,6 +61,28 @@ class CellFields(FieldTest):
         problem = {"constants": {"mu": 1e-15, "k": "2*k", "mobility": "k/mu"}, "diffusion": "mobility",
                    "boundary": ENDS}
         self.assert_outflow(self.runs(problem), 1, 2 * self.series)
+
+    def test_comparisons_of_data_do_not_take_the_slack_of_lengths(self):
+        left = self.x < 1
+        self.mesh({"k": np.where(left, 1e-18, 1e-12), "phi": np.where(left, np.float32(0.1), np.float32(0.7)),
+                   "edge": np.where(left, 0.5 + 1e-7, 0)})
+        conditions = ["k*exp(-z/1e4) <= 1e-15", "not k >= 1e-15*(1 + z/1000)", "k <= 10^(-15 - z/1000)", "x == edge",
+                      "phi <= 0.1", "not phi > 0.1", "phi < 0.7", "not phi >= 0.7", "1e-15*x <= 1e-15"]
+        runs = self.runs({"regions": [{"where": "x < 1", "diffusion": 3}], "boundary": ENDS},
+                         sweep={"problem.regions.0.where": conditions})
+        self.assert_outflow(runs, 1, 4 / (1 / 3 + 3))
+
+    def test_a_value_may_be_missing_where_it_has_no_say(self):
+        self.mesh({"part": np.where(self.x < 1, 3, np.nan), "far": np.where(self.x < 1, np.inf, 1)},
+                  {"nodal": np.where(self.points[:, 0] <= 1, 3, np.nan)})
+        problems = [{"diffusion": "if(x < 1, part, far)"}, {"diffusion": "if(x < 1, nodal, 1)"},
+                    {"regions": [{"where": "x < 1 and part > 1", "diffusion": 3}]}]
+        for problem in problems:
+            self.assert_outflow(self.everywhere({**problem, "boundary": ENDS}), 1, 4 / (1 / 3 + 3))
+        for source, expected in [("if(x < 2, part, far)", "'part' .* no number"), ("x * (part > 1)", "no number"),
+                                 ("min(x, nodal)", "no number .* for point"), ("x / far", "an infinite value"),
+                                 ("if(x < 1, part, log(-x))", "problem.source is not finite")]:
+            self.assertRegex(self.refusal({"source": source, "boundary": ENDS}), expected)
 
     def test_the_weight_of_the_stabilization(self):
         self.mesh({"w": np.where(self.x < 2, 0.1, 30)})
@@ -220,7 +242,7 @@ class Refusals(FieldTest):
 
     def test_a_plugin_gets_the_values_or_a_refusal(self):
         self.mesh({"q": self.layers})
-        problem, plugins = {"source": "q", "boundary": ENDS[:1]}, [f"{BUILD}/lib/libpolyvem_test_swaps.so"]
+        problem, plugins = {"source": "q", "boundary": ENDS[:1]}, SWAPS
         self.assert_outflow(self.runs(problem, plugins=plugins, pipeline={"load": "lumped_fields"}), 0, 60)
         self.assertIn("problem.source uses 'q'", self.refusal(problem, plugins=plugins, pipeline={"load": "lumped"}))
 

@@ -4,8 +4,8 @@ import json
 
 from grids import Grid
 from hard import fixed, warnings_of
-from harness import main
-from surfaces import ENDS, SWAPS, SurfacesTest, middle
+from harness import SWAPS, main
+from surfaces import ENDS, SurfacesTest, middle
 
 
 class SurfacesOnRanks(SurfacesTest):

@@ -4,9 +4,9 @@ import numpy as np
 
 from grids import Grid
 from hard import fixed, fluxes_of, robin, warnings_of
-from harness import main
+from harness import SWAPS, main
 from meshes import counts_of
-from surfaces import ENDS, SWAPS, SurfacesTest, heated, middle
+from surfaces import ENDS, SurfacesTest, heated, middle
 
 
 class Surfaces(SurfacesTest):

@@ -3,7 +3,7 @@
 from scipy.io import mmread
 
 from hard import HardTest, fixed, fluxes_of, robin, warnings_of
-from harness import BUILD, SOURCE, main
+from harness import SOURCE, SWAPS, main
 from orders import SMOOTH, polynomial
 
 HEATED = {"source": 1, "boundary": [fixed("xmin", 0)]}
@@ -12,7 +12,7 @@ FAR_END = [1, 0.5, 0.5]
 
 class Swaps(HardTest):
     def runs(self, *arguments, **others):
-        return super().runs(*arguments, plugins=[f"{BUILD}/lib/libpolyvem_test_swaps.so"], **others)
+        return super().runs(*arguments, plugins=SWAPS, **others)
 
     def test_a_doubled_matrix_halves_the_solution_in_every_solver(self):
         for order, cells in [(1, 400), (2, 100)]:
@@ -34,7 +34,7 @@ class Swaps(HardTest):
 
     def test_the_export_and_the_diagnostics_see_the_swap(self):
         def export(pipeline):
-            run, = self.solve(f"plugins: ['{BUILD}/lib/libpolyvem_test_swaps.so']\nmesh: {{cells: 20}}\n"
+            run, = self.solve(f"plugins: {SWAPS}\nmesh: {{cells: 20}}\n"
                               f"problem: {{exact: x}}\noutput: {{matrix: true}}\n"
                               f"pipeline: {{condition_number: true, {pipeline}}}\n")
             return mmread(self.output / "stiffness.mtx").toarray(), run["condition_number"]["largest_eigenvalue"]
@@ -52,7 +52,7 @@ class Swaps(HardTest):
                                ({"stabilization_energy": True}, "the stage stabilization_energy")]:
             run, = self.runs({"cells": 20}, 1, HEATED, {"assembly": "doubled", **pipeline}, status=2)
             self.assertIn(says, run["message"])
-        config = self.write("a.yaml", f"plugins: ['{BUILD}/lib/libpolyvem_test_swaps.so']\n"
+        config = self.write("a.yaml", f"plugins: {SWAPS}\n"
                                       "pipeline: {assembly: bare, stabilization: trace}\n")
         self.assertIn("stabilization", self.polyvem("run", config, status=2).stderr)
 

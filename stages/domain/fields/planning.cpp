@@ -6,7 +6,7 @@
 #include "framework/pipeline/hooks.hpp"
 #include "framework/support/log.hpp"
 #include "stages/domain/fields/sources.hpp"
-#include "stages/numerics/fields/scope.hpp"
+#include "stages/numerics/fields/formula_owners.hpp"
 
 #include <fmt/core.h>
 
@@ -25,8 +25,8 @@ bool is_writer_of(const ConfiguredStage& stage) {
 
 Wanted wishes_of_all(const Pipeline& pipeline) {
     Wanted all;
-    for (const auto user : users()) {
-        const Wanted own = user(pipeline);
+    for (const auto owner : formula_owners()) {
+        const Wanted own = owner(pipeline);
         all.declarations.insert(all.declarations.end(), own.declarations.begin(), own.declarations.end());
         std::ranges::copy_if(own.mentions, std::back_inserter(all.mentions), [&](const Mention& mention) {
             return std::ranges::count(all.mentions, mention.name, &Mention::name) == 0;
@@ -139,7 +139,10 @@ void check_against_mesh_files(const Experiment& experiment) {
 }
 
 [[maybe_unused]] const bool field_hooks_are_set = [] {
-    detail::pipeline_hooks() = {plan_fields, check_without_reading, check_against_mesh_files};
+    detail::PipelineHooks& hooks = detail::pipeline_hooks();
+    hooks.complete = plan_fields;
+    hooks.check_run = check_without_reading;
+    hooks.check_files = check_against_mesh_files;
     return true;
 }();
 

@@ -3,6 +3,7 @@
 #include "framework/expression/source.hpp"
 #include "framework/support/text.hpp"
 #include "stages/numerics/fields/component_name.hpp"
+#include "stages/numerics/fields/names.hpp"
 #include "stages/numerics/fields/scope.hpp"
 
 #include <fmt/core.h>

@@ -49,7 +49,28 @@ double Local::at(const Vec3& point, std::span<const double> variables, std::size
     try {
         return formulas_[formula](extended(point, variables, room));
     } catch (const InputError& error) {
+        refuse_missing(formulas_[formula], room);
         owner_->blame(error, cell_);
+    }
+}
+
+void Local::refuse_missing(const Formula& formula, std::span<const double> variables) const {
+    // A missing value in a branch that is not taken is not the cause. So 1 stands in for all, and then for all but one.
+    std::vector<double> trial(variables.begin(), variables.end());
+    const std::span<double> inputs = std::span(trial).last(inputs_.size());
+    const auto is_defined = [&] { return std::isfinite(formula.limit(trial, trial)); };
+    for (const Missing& missing : missing_) {
+        inputs[missing.input] = 1;
+    }
+    if (formula.has_branches() && !is_defined()) {
+        return;
+    }
+    for (const Missing& missing : missing_) {
+        inputs[missing.input] = NAN;
+        if (formula.uses_variable(static_cast<int>(owner_->variable_count_ + missing.input)) && !is_defined()) {
+            owner_->refuse_value(owner_->inputs_[missing.input], missing.entity);
+        }
+        inputs[missing.input] = 1;
     }
 }
 
@@ -113,17 +134,19 @@ bool Formulas::has_field_on_cells() const {
     return std::ranges::any_of(inputs_, [](const Input& input) { return !input.field->on_vertices; });
 }
 
-double Formulas::value_of(const Input& input, std::size_t entity) const {
+double Formulas::value_of(const Input& input, std::size_t entity) {
+    const double value = input.field->values[entity * input.field->width + input.component];
+    return std::isfinite(value) ? value : NAN;
+}
+
+void Formulas::refuse_value(const Input& input, std::size_t entity) const {
     const OnMesh& field = *input.field;
-    const double value = field.values[entity * field.width + input.component];
-    if (!std::isfinite(value)) {
-        throw InputError(fmt::format(
-            "{} has {} for {} {}, where a formula needs '{}'", field.source,
-            std::isnan(value) ? "no number (NaN)" : "an infinite value", field.on_vertices ? "point" : "cell",
-            field.on_vertices ? topology_.vertex_number[VertexId(entity)] : topology_.cell_number[CellId(entity)],
-            field.name));
-    }
-    return value;
+    throw InputError(fmt::format(
+        "{} has {} for {} {}, where a formula needs '{}'", field.source,
+        std::isnan(field.values[entity * field.width + input.component]) ? "no number (NaN)" : "an infinite value",
+        field.on_vertices ? "point" : "cell",
+        field.on_vertices ? topology_.vertex_number[VertexId(entity)] : topology_.cell_number[CellId(entity)],
+        field.name));
 }
 
 LinearFit Formulas::fit(const Input& input, std::span<const VertexId> vertices, int dimension) const {
@@ -155,21 +178,26 @@ Local Formulas::on(CellId cell) const {
     return on(cell, topology_.cell_to_vertices[cell], 3);
 }
 
-Local Formulas::on(BoundaryFaceId face) const {
-    const FaceId whole = topology_.boundary_to_face[face];
-    return on(spaces::FaceSide{whole, topology_.owner[whole]});
-}
-
 Local Formulas::on(CellId cell, std::span<const VertexId> vertices, int dimension) const {
     Local local(*this, cell);
     local.inputs_.reserve(inputs_.size());
     for (const Input& input : inputs_) {
-        if (!input.field->on_vertices) {
+        const auto is_missing = [&](auto id) { return std::isnan(value_of(input, id.index())); };
+        const auto add_missing = [&](auto id) {
+            local.missing_.push_back({local.inputs_.size(), id.index()});
+            local.inputs_.push_back({NAN});
+        };
+        const std::span<const VertexId> points = input.axis ? topology_.cell_to_vertices[cell] : vertices;
+        if (!input.field->on_vertices && is_missing(cell)) {
+            add_missing(cell);
+        } else if (!input.field->on_vertices) {
             local.inputs_.push_back({value_of(input, cell.index())});
+        } else if (const auto missing = std::ranges::find_if(points, is_missing); missing != points.end()) {
+            add_missing(*missing);
         } else if (input.axis) {
-            local.inputs_.push_back({fit(input, topology_.cell_to_vertices[cell], 3).gradient[*input.axis]});
+            local.inputs_.push_back({fit(input, points, 3).gradient[*input.axis]});
         } else {
-            local.inputs_.push_back(fit(input, vertices, dimension));
+            local.inputs_.push_back(fit(input, points, dimension));
         }
     }
     return local;
@@ -188,25 +216,6 @@ void Formulas::blame(const InputError& error, CellId cell) const {
     }
     throw InputError(
         fmt::format("{}; that is in cell {}, with {}", error.what(), topology_.cell_number[cell], join(sources, ", ")));
-}
-
-std::vector<Formula> by_component(const Formula& formula, const Values* values) {
-    const auto width_of = [&](const Formula::FieldUse& use) {
-        const OnMesh* field = field_called(use.name, values);
-        return field != nullptr ? field->width : 1;
-    };
-    std::size_t width = 1;
-    for (const Formula::FieldUse& use : formula.fields()) {
-        width = std::max(width, width_of(use));
-    }
-    std::vector<Formula> components;
-    for (std::size_t component = 0; component < width; ++component) {
-        components.push_back(formula.with_fields([&](const Formula::FieldUse& use) {
-            const std::string name = fmt::format("{}_{}", use.name, component);
-            return Formula::field(width > 1 && width_of(use) == width ? Formula::FieldUse{name, use.axis} : use);
-        }));
-    }
-    return components;
 }
 
 } // namespace polyvem::fields

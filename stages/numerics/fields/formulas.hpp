@@ -30,7 +30,7 @@ public:
     /// As Formula::limit.
     double limit(std::span<const double> variables, std::span<const double> beside) const;
 
-    /// What the variables after the formulas' own ones are here.
+    /// What the variables after the formulas' own ones are here; NaN where a value is missing.
     const std::vector<LinearFit>& inputs() const { return inputs_; }
 
 private:
@@ -38,17 +38,26 @@ private:
     Local(const Formulas& owner, CellId cell);
     std::span<const double> extended(const Vec3& point, std::span<const double> variables,
                                      std::vector<double>& room) const;
+    /// An InputError if the formula is undefined for want of a field's value.
+    void refuse_missing(const Formula& formula, std::span<const double> variables) const;
+
+    /// An input, and the cell or vertex on which it is not finite.
+    struct Missing {
+        std::size_t input;
+        std::size_t entity;
+    };
 
     std::span<const Formula> formulas_;
     const Formulas* owner_ = nullptr;
     CellId cell_{};
     std::vector<LinearFit> inputs_;
+    std::vector<Missing> missing_;
 };
 
 /// Formulas on a mesh, where their fields have values. Threads may share it.
 ///
 /// A field on cells is constant in each. A field on vertices is a linear fit to the vertices of the cell, face or edge
-/// on which it is asked for. A value that is not finite is an InputError as soon as it is asked for.
+/// on which it is asked for. A value that is not finite is an InputError where the result depends on it.
 class Formulas {
 public:
     /// `values` may be null if no formula has a field. The formulas have `variable_count` variables of their own.
@@ -69,8 +78,6 @@ public:
 
     Local on(CellId cell) const;
     Local on(spaces::FaceSide side) const { return on(side.cell, topology_.face_to_vertices[side.face], 2); }
-    /// One of `Topology::boundary_faces`, with the cell behind it.
-    Local on(BoundaryFaceId face) const;
     /// On a vertex, an edge or a face of the cell, which has the `dimension` 0, 1 or 2.
     Local on(CellId cell, std::span<const VertexId> vertices, int dimension) const;
 
@@ -90,7 +97,9 @@ private:
     };
 
     Formula variable_for(const Formula::FieldUse& use, const Values* values, const FormulaOrigin& origin);
-    double value_of(const Input& input, std::size_t entity) const;
+    /// NaN unless it is finite.
+    static double value_of(const Input& input, std::size_t entity);
+    [[noreturn]] void refuse_value(const Input& input, std::size_t entity) const;
     LinearFit fit(const Input& input, std::span<const VertexId> vertices, int dimension) const;
     double evaluate_constant(CellId cell, std::size_t formula) const;
 
@@ -101,8 +110,5 @@ private:
     std::vector<std::optional<double>> constants_;
     bool are_constant_in_cells_ = true;
 };
-
-/// One formula for each component of the fields of several components that it names; just itself if there are none.
-std::vector<Formula> by_component(const Formula& formula, const Values* values);
 
 } // namespace polyvem::fields

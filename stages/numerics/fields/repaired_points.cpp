@@ -39,7 +39,7 @@ std::vector<PointId> edge_at(const Vec3& position, const Mesh& mesh, ElementId e
 }
 
 /// Seen from a point on a convex side, the angles between its corners make a full turn, and from anywhere else less.
-std::span<const PointId> side_at(const Vec3& position, const Mesh& mesh, ElementId element) {
+std::span<const PointId> nearest_side(const Vec3& position, const Mesh& mesh, ElementId element) {
     std::span<const PointId> nearest;
     double widest = -1;
     for (const SideId side : sides_of_element(mesh, element)) {
@@ -80,7 +80,7 @@ void interpolate_in(const Mesh& mesh, ElementId element, const Vec3& position, c
             all.insert(all.end(), mesh.side_to_points[side].begin(), mesh.side_to_points[side].end());
         }
         const LinearFit whole = fit_to(all, 3, {});
-        values[component] = whole(position) + fit_to(side_at(position, mesh, element), 2, whole)(position);
+        values[component] = whole(position) + fit_to(nearest_side(position, mesh, element), 2, whole)(position);
     }
 }
 

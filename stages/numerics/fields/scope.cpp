@@ -3,8 +3,8 @@
 #include "framework/config/option_types.hpp"
 #include "framework/config/scalars.hpp"
 #include "framework/expression/source.hpp"
-#include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
+#include "stages/numerics/fields/names.hpp"
 
 #include <fmt/core.h>
 
@@ -23,26 +23,7 @@ const Node& map_under(const Node& section, std::string_view key, const std::stri
     return node != nullptr ? *node : none;
 }
 
-bool is_among_in_any_case(std::string_view name, const std::vector<std::string>& names) {
-    return std::ranges::any_of(names, [&](const std::string& other) { return equal_ignoring_case(name, other); });
-}
-
 } // namespace
-
-/// Letters beyond ASCII count, so that a constant may be called κ.
-bool is_name(std::string_view text) {
-    const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
-    const auto fits = [&](char c) {
-        return is_digit(c) || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c & 0x80) != 0;
-    };
-    return !text.empty() && !is_digit(text.front()) && std::all_of(text.begin(), text.end(), fits);
-}
-
-bool is_built_in_name(std::string_view name) {
-    const auto is_it = [&](const expression::Function& function) { return equal_ignoring_case(function.name, name); };
-    return is_among_in_any_case(name, {"x", "y", "z", "pi", "π", "and", "or", "not"}) ||
-           std::ranges::any_of(expression::functions(), is_it);
-}
 
 Scope::Scope(const Node& section, std::vector<std::string> all_variables) : all_variables_(std::move(all_variables)) {
     const Node& fields = map_under(section, "fields", "names and their data, such as {phi: {file: porosity.txt}}");
@@ -185,29 +166,12 @@ Node Scope::resolved_fields() const {
     return resolved;
 }
 
-void note_hidden_arrays(const Mesh& mesh) {
-    for (const auto* arrays : {&mesh.element_data, &mesh.point_data}) {
-        for (const Mesh::Data& array : *arrays) {
-            if (is_among_in_any_case(array.name, {"x", "y", "z", "nx", "ny", "nz", "pi"})) {
-                note(fmt::format(
-                    "{0}: in a formula, {1} is not the array '{1}'; problem.fields can give that another name",
-                    mesh.source, array.name));
-            }
-        }
-    }
-}
-
 void refuse_unknown(const Mention& mention, const std::vector<std::string>& arrays, const std::string& remark) {
     std::vector<std::string> valid = mention.other_names;
     std::ranges::copy_if(arrays, std::back_inserter(valid),
                          [](const std::string& name) { return is_name(name) && !is_built_in_name(name); });
     expression::Source{mention.formula, mention.origin}.fail(
         mention.position, fmt::format("unknown name '{}'; {}; {}", mention.name, suggest(mention.name, valid), remark));
-}
-
-std::vector<Wanted (*)(const Pipeline&)>& users() {
-    static std::vector<Wanted (*)(const Pipeline&)> all;
-    return all;
 }
 
 } // namespace polyvem::fields

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "framework/pipeline/pipeline.hpp"
 #include "stages/components/fields.hpp"
-#include "stages/components/mesh.hpp"
 
 #include <map>
 #include <string>
@@ -40,19 +38,8 @@ private:
     Wanted wanted_;
 };
 
-/// Whether formulas know this name without being told: x, y, z, pi, a function or a keyword, in any letter case.
-bool is_built_in_name(std::string_view name);
-/// Whether it is one word of a formula.
-bool is_name(std::string_view text);
-
-/// A note for each array whose name means a coordinate or pi in a formula, since no error would show that.
-void note_hidden_arrays(const Mesh& mesh);
-
 /// An InputError at the place of a name that turns out to be unknown. `arrays` are those of the mesh.
 [[noreturn]] void refuse_unknown(const Mention& mention, const std::vector<std::string>& arrays,
                                  const std::string& remark);
-
-/// Each setting or stage that has formulas adds a function here as it loads, which says what it wants in a pipeline.
-std::vector<Wanted (*)(const Pipeline&)>& users();
 
 } // namespace polyvem::fields

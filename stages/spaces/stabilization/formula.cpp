@@ -4,6 +4,7 @@
 #include "stages/components/geometry.hpp"
 #include "stages/components/projectors.hpp"
 #include "stages/components/topology.hpp"
+#include "stages/numerics/fields/formula_owners.hpp"
 #include "stages/numerics/fields/formulas.hpp"
 #include "stages/numerics/fields/scope.hpp"
 #include "stages/spaces/stabilization/scale.hpp"
@@ -71,7 +72,7 @@ struct FormulaStabilization : ScaledStabilization {
 };
 
 [[maybe_unused]] const bool stabilization_uses_fields = [] {
-    fields::users().push_back([](const Pipeline& pipeline) {
+    fields::formula_owners().push_back([](const Pipeline& pipeline) {
         const ConfiguredStage* stage = pipeline.find("stabilization");
         const bool is_this = stage != nullptr && stage->implementation->built_in && stage->use() == "formula";
         return is_this ? static_cast<const FormulaStabilization*>(stage->instance.get())->wanted() : fields::Wanted();

@@ -4,15 +4,36 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 
 namespace polyvem {
 namespace {
 
+/// One formula for each component of the fields of several components that it names; just itself if there are none.
+std::vector<Formula> by_component(const Formula& formula, const fields::Values& values) {
+    const auto width_of = [&](const Formula::FieldUse& use) {
+        const auto field = std::ranges::find(values.list, use.name, &fields::OnMesh::name);
+        return field != values.list.end() ? field->width : 1;
+    };
+    std::size_t width = 1;
+    for (const Formula::FieldUse& use : formula.fields()) {
+        width = std::max(width, width_of(use));
+    }
+    std::vector<Formula> components;
+    for (std::size_t component = 0; component < width; ++component) {
+        components.push_back(formula.with_fields([&](const Formula::FieldUse& use) {
+            const std::string name = fmt::format("{}_{}", use.name, component);
+            return Formula::field(width > 1 && width_of(use) == width ? Formula::FieldUse{name, use.axis} : use);
+        }));
+    }
+    return components;
+}
+
 /// A single formula with a field of three or nine components is a tensor.
 Diffusion spread_over_components(Diffusion diffusion, const fields::Values* values) {
-    if (diffusion.is_isotropic()) {
-        diffusion.entries = fields::by_component(diffusion.entries.front(), values);
+    if (diffusion.is_isotropic() && values != nullptr) {
+        diffusion.entries = by_component(diffusion.entries.front(), *values);
     }
     if (const std::size_t count = diffusion.entries.size(); count != 1 && count != 3 && count != 9) {
         throw InputError(diffusion.origin.where,

@@ -1,6 +1,6 @@
 #include "stages/equations/diffusion/dirichlet/point_values.hpp"
 
-#include "stages/equations/diffusion/dirichlet/field_values.hpp"
+#include "stages/equations/diffusion/dirichlet/values_from_fields.hpp"
 #include "stages/numerics/traces/traces.hpp"
 #include "stages/numerics/transposition.hpp"
 

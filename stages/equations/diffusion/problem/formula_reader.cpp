@@ -23,11 +23,11 @@ double FormulaReader::number(const Node& node) const {
                                        "a single number cannot use arrays or fields")(std::span<const double>());
 }
 
-Formula FormulaReader::field(const Node& node) {
+Formula FormulaReader::formula(const Node& node) {
     return scope_.parse(node, {"x", "y", "z"});
 }
 
-Formula FormulaReader::boundary_field(const Node& node) {
+Formula FormulaReader::boundary_formula(const Node& node) {
     return scope_.parse(node, boundary_variables);
 }
 
@@ -39,15 +39,15 @@ Diffusion FormulaReader::diffusion(const Node& node) {
     Diffusion result{{}, {node.path, node.where}};
     const std::vector<Node>& rows = node.children();
     if (node.is_scalar()) {
-        result.entries.push_back(field(node));
+        result.entries.push_back(formula(node));
     } else if (is_three(node) && std::all_of(rows.begin(), rows.end(), is_three)) {
         for (const Node& row : rows) {
             for (const Node& entry : row.children()) {
-                result.entries.push_back(field(entry));
+                result.entries.push_back(formula(entry));
             }
         }
     } else if (is_three(node) && std::all_of(rows.begin(), rows.end(), std::mem_fn(&Node::is_scalar))) {
-        result.entries = {field(rows[0]), field(rows[1]), field(rows[2])};
+        result.entries = {formula(rows[0]), formula(rows[1]), formula(rows[2])};
     } else {
         node.fail("expected one formula, a list of three for a diagonal tensor, or three rows of three");
     }
@@ -68,7 +68,7 @@ Selector FormulaReader::selector(const Node& entry) {
         words.push_back("label " + join(names, ", "));
     }
     if (const Node* where = entry.find("where")) {
-        result.where = field(*where);
+        result.where = formula(*where);
         words.push_back(where->text());
     }
     result.description = words.empty() ? "the rest" : join(words, " where ");

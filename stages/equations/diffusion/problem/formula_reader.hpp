@@ -13,9 +13,9 @@ public:
     /// A formula of constants.
     double number(const Node& node) const;
     /// A function of x, y and z.
-    Formula field(const Node& node);
+    Formula formula(const Node& node);
     /// A function of x, y, z, nx, ny and nz.
-    Formula boundary_field(const Node& node);
+    Formula boundary_formula(const Node& node);
     Formula exact(const Node& node) const;
     Diffusion diffusion(const Node& node);
     /// From the keys `label` and `where` of an entry.

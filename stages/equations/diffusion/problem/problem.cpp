@@ -3,6 +3,7 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/equations/diffusion/problem/formula_reader.hpp"
 #include "stages/equations/diffusion/problem/point_sources.hpp"
+#include "stages/numerics/fields/formula_owners.hpp"
 
 #include <fmt/core.h>
 
@@ -77,10 +78,10 @@ private:
             result.diffusion = formulas_.diffusion(*diffusion);
         }
         if (const Node* reaction = inherited("reaction")) {
-            result.reaction = formulas_.field(*reaction);
+            result.reaction = formulas_.formula(*reaction);
         }
         if (const Node* source = inherited("source")) {
-            result.source = formulas_.field(*source);
+            result.source = formulas_.formula(*source);
         } else if (problem_.exact) {
             Formula image = result.reaction * *problem_.exact;
             for (int axis = 0; axis < 3; ++axis) {
@@ -134,7 +135,7 @@ private:
             if (alpha == nullptr) {
                 entry.fail("a robin entry needs 'alpha', as in: diffusion grad u . n + alpha u = value");
             }
-            result.alpha = formulas_.boundary_field(*alpha);
+            result.alpha = formulas_.boundary_formula(*alpha);
         } else if (alpha != nullptr) {
             // Not an error, so that `type` can be swept.
             note(fmt::format("{}: {} is not used: only a robin entry has one", alpha->where.to_string(), alpha->path));
@@ -143,7 +144,7 @@ private:
         if (const Node* value = entry.find("value")) {
             const bool has_normal = result.type != BoundaryType::dirichlet;
             result.values.assign(problem_.materials.size(),
-                                 has_normal ? formulas_.boundary_field(*value) : formulas_.field(*value));
+                                 has_normal ? formulas_.boundary_formula(*value) : formulas_.formula(*value));
         } else if (problem_.exact) {
             result.values = derived_values(result.type, result.alpha);
         } else {
@@ -172,7 +173,7 @@ private:
 };
 
 [[maybe_unused]] const bool problem_uses_fields = [] {
-    fields::users().push_back([](const Pipeline& pipeline) {
+    fields::formula_owners().push_back([](const Pipeline& pipeline) {
         // A program with a registry of its own may have another struct of this name.
         const AnyComponent* problem = pipeline.given.find(Problem::component_name);
         const bool is_ours = problem != nullptr && *problem->type->type == typeid(Problem);

@@ -2,7 +2,7 @@
 // past the end of `Topology::boundary_to_face`. One that knows of such conditions shows it by reading `Surfaces`.
 
 #include "framework/pipeline/checks.hpp"
-#include "framework/trial/conventions.hpp"
+#include "framework/pipeline/hooks.hpp"
 #include "stages/components/conditions.hpp"
 #include "stages/components/projections.hpp"
 #include "stages/components/projectors.hpp"
@@ -67,7 +67,7 @@ void refuse_if_only_for_the_boundary(const ConfiguredStage& stage, const World& 
 }
 
 [[maybe_unused]] const bool foreign_stages_are_screened = [] {
-    conventions().admit_stage = refuse_if_only_for_the_boundary;
+    detail::pipeline_hooks().admit_stage = refuse_if_only_for_the_boundary;
     return true;
 }();
 

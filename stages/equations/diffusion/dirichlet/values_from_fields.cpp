@@ -1,4 +1,4 @@
-#include "stages/equations/diffusion/dirichlet/field_values.hpp"
+#include "stages/equations/diffusion/dirichlet/values_from_fields.hpp"
 
 #include "stages/components/surfaces.hpp"
 #include "stages/numerics/fields/formulas.hpp"
