@@ -1,6 +1,7 @@
 #include "framework/parallel/machine.hpp"
 
 #include "framework/support/error.hpp"
+#include "framework/support/huge_pages.hpp"
 #include "framework/support/text.hpp"
 
 #include <fmt/core.h>
@@ -161,6 +162,7 @@ double total_memory(const std::filesystem::path& root) {
 }
 
 double free_memory(const std::filesystem::path& root) {
+    release_spare_pages();
     const double of_machine = 1024 * count_in(root / "proc/meminfo", "MemAvailable:").value_or(unlimited);
     return std::min(of_machine, group_limits(root).free_memory);
 }

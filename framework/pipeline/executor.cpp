@@ -6,6 +6,7 @@
 #include "framework/pipeline/checks.hpp"
 #include "framework/pipeline/profile.hpp"
 #include "framework/pipeline/swaps.hpp"
+#include "framework/support/huge_pages.hpp"
 #include "framework/support/log.hpp"
 
 #include <fmt/core.h>
@@ -320,6 +321,7 @@ Execution execute(Pipeline pipeline, const Targets& targets, const PlanPrints& p
     } catch (...) {
         failure = std::current_exception();
     }
+    detail::release_spare_pages();
     return executor.finish(failure);
 }
 

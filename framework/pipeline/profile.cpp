@@ -1,5 +1,7 @@
 #include "framework/pipeline/profile.hpp"
 
+#include "framework/support/huge_pages.hpp"
+
 #include <malloc.h>
 #include <sys/resource.h>
 
@@ -35,6 +37,7 @@ void return_freed_memory() {
 }
 
 void reset_peak_memory() {
+    detail::release_spare_pages();
     return_freed_memory();
     std::ofstream("/proc/self/clear_refs") << "5"; // Linux's code for the peak resident set.
 }

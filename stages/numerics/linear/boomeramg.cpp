@@ -1,6 +1,7 @@
 #include "stages/numerics/linear/boomeramg.hpp"
 
 #include "framework/parallel/mpi_access.hpp"
+#include "framework/support/huge_pages.hpp"
 #include "stages/numerics/linear/hypre_memory.hpp"
 #include "stages/numerics/linear/owned_rows.hpp"
 
@@ -228,6 +229,7 @@ struct BoomerAmg::Hypre {
 BoomerAmg::BoomerAmg(const SparseMatrix& matrix, const DofMask& fixed, const Sharing& sharing,
                      const AmgOptions& options, std::vector<GlobalEntry> far_entries)
     : fixed_(fixed), sharing_(sharing), hypre_(std::make_unique<Hypre>()) {
+    detail::release_spare_pages();
     take_matrix(matrix, std::move(far_entries));
     const HypreAccess access(hypre_->memory);
     HYPRE_BoomerAMGCreate(&hypre_->amg);

@@ -10,8 +10,6 @@
 namespace polyvem {
 namespace {
 
-constexpr std::size_t cells_in_block = BlockColouring<CellId>::block;
-
 bool has_one_weight_per_cell(const CellOperator& cells) {
     const auto differs = [&](CellId cell) {
         const std::span<const double> weights = cells.stabilization.weights_of(cell);
@@ -31,21 +29,21 @@ Array<CellId> sorted_by_size(const Rows<CellId>& rows) {
         std::stable_sort(order.data() + block.first(), order.data() + block.last(),
                          [&](CellId a, CellId b) { return rows.size_of(a) > rows.size_of(b); });
     };
-    for_each_block(rows.ids(), sort_block, cells_in_block);
+    for_each_block(rows.ids(), sort_block, BlockColouring<CellId>::block);
     return order;
 }
 
-std::size_t first_block_of(const Dofs& dofs, DofId dof) {
-    return dofs.dof_to_cells[dof].front().index() / cells_in_block;
+std::size_t first_batch_of(const Dofs& dofs, DofId dof) {
+    return dofs.dof_to_cells[dof].front().index() / PackedCells::batch;
 }
 
-std::vector<DofId> unknowns_of_block(const Dofs& dofs, IdRange<CellId> block, solvers::Distinct<DofId>& distinct) {
+std::vector<DofId> unknowns_of_batch(const Dofs& dofs, IdRange<CellId> block, solvers::Distinct<DofId>& distinct) {
     const DofId* values = dofs.cell_to_dofs.values.data();
     std::vector<DofId> all(values + dofs.cell_to_dofs.rows.first(CellId(block.first())),
                            values + dofs.cell_to_dofs.rows.first(CellId(block.last())));
     const std::span<DofId> unknowns = distinct(all);
     std::stable_partition(unknowns.begin(), unknowns.end(),
-                          [&](DofId dof) { return first_block_of(dofs, dof) == block.first() / cells_in_block; });
+                          [&](DofId dof) { return first_batch_of(dofs, dof) == block.first() / PackedCells::batch; });
     distinct.remember(unknowns);
     return {unknowns.begin(), unknowns.end()};
 }
@@ -88,7 +86,9 @@ void pack_cell(const FirstOrderCell& local, const Moments& form, std::size_t ver
 } // namespace
 
 PackedCells::PackedCells(const CellOperator& cells, DofVector& diagonal)
-    : position(cells.topology.position), one_weight_per_cell(has_one_weight_per_cell(cells)) {
+    : position(cells.topology.position),
+      one_weight_per_cell(has_one_weight_per_cell(cells)),
+      cell_count_(cells.dofs.cells().size()) {
     const Ragged<CellId, DofId>& cell_to_dofs = cells.dofs.cell_to_dofs;
     const Array<CellId> order = sorted_by_size(cell_to_dofs.rows);
     const std::size_t groups = block_count(order.size(), width);
@@ -98,54 +98,69 @@ PackedCells::PackedCells(const CellOperator& cells, DofVector& diagonal)
     numbers = Array<double>(first_number(groups));
     reaction = Array<double>(cells.coefficients.reaction.empty() ? 0 : 4 * width * groups, 0.0);
 
-    lines.resize(block_count(order.size(), cells_in_block));
-    diagonal = DofVector(cells.dofs.size(), 0.0);
-    PerThread<solvers::Distinct<DofId>> finders([&] { return solvers::Distinct<DofId>(cells.dofs.size()); });
-    cells.dofs.colouring.for_each_block([&](IdRange<CellId> block) {
-        solvers::Distinct<DofId>& distinct = finders.local();
-        lines[block.first() / cells_in_block] = unknowns_of_block(cells.dofs, block, distinct);
+    list_unknowns(cells.dofs, order);
+    plan_handovers(cells.dofs);
+
+    diagonal = DofVector(cells.dofs.size());
+    sum_over_batches(diagonal, [&](IdRange<CellId> places, std::span<double> sums) {
         std::vector<double> entries;
-        for (std::size_t place = block.first(); place < block.last(); ++place) {
-            const std::span<const DofId> unknowns = cell_to_dofs[order[place]];
+        for (std::size_t place = places.first(); place < places.last(); ++place) {
             const std::size_t group = place / width;
             if (place % width == 0) {
                 std::fill(numbers.data() + first_number(group), numbers.data() + first_number(group + 1), 0.0);
-                std::fill_n(&dofs[width * first_slot[group]], width * unknowns.size(),
-                            DofId(distinct.place_of(unknowns.front())));
             }
+            entries.resize(cell_to_dofs.rows.size_of(order[place]));
             const FirstOrderCell local(cells, order[place]);
             const Moments form = local.stabilized_form();
-            pack_cell(local, form, unknowns.size(), group, place % width, *this);
-            entries.resize(unknowns.size());
+            pack_cell(local, form, entries.size(), group, place % width, *this);
             local.diagonal(form, entries);
-            for (std::size_t i = 0; i < unknowns.size(); ++i) {
-                dofs[width * (first_slot[group] + i) + place % width] = DofId(distinct.place_of(unknowns[i]));
-                diagonal[unknowns[i]] += entries[i];
+            for (std::size_t i = 0; i < entries.size(); ++i) {
+                sums[dofs[width * (first_slot[group] + i) + place % width].index()] += entries[i];
             }
         }
+        return 0.0;
     });
-    plan_handovers(cells.dofs);
+}
+
+void PackedCells::list_unknowns(const Dofs& unknowns, std::span<const CellId> order) {
+    lines.resize(block_count(cell_count_, batch));
+    PerThread<solvers::Distinct<DofId>> finders([&] { return solvers::Distinct<DofId>(unknowns.size()); });
+    const auto list_batch = [&](IdRange<CellId> places) {
+        solvers::Distinct<DofId>& distinct = finders.local();
+        lines[places.first() / batch] = unknowns_of_batch(unknowns, places, distinct);
+        for (std::size_t place = places.first(); place < places.last(); ++place) {
+            const std::span<const DofId> of_cell = unknowns.cell_to_dofs[order[place]];
+            DofId* slots = &dofs[width * first_slot[place / width]];
+            if (place % width == 0) {
+                std::fill_n(slots, width * of_cell.size(), DofId(distinct.place_of(of_cell.front())));
+            }
+            for (std::size_t i = 0; i < of_cell.size(); ++i) {
+                slots[width * i + place % width] = DofId(distinct.place_of(of_cell[i]));
+            }
+        }
+    };
+    for_each_block(unknowns.cells(), list_batch, batch);
 }
 
 void PackedCells::plan_handovers(const Dofs& unknowns) {
     first_term_ = Array<Offset>(lines.size() + 1, 0);
-    const auto count_terms = [&](std::size_t block) {
-        const auto is_own = [&](DofId dof) { return first_block_of(unknowns, dof) == block; };
-        first_term_[block] =
-            static_cast<Offset>(lines[block].end() - std::ranges::partition_point(lines[block], is_own));
+    const auto count_terms = [&](std::size_t index) {
+        const auto is_own = [&](DofId dof) { return first_batch_of(unknowns, dof) == index; };
+        first_term_[index] =
+            static_cast<Offset>(lines[index].end() - std::ranges::partition_point(lines[index], is_own));
     };
-    for_each_index(lines.size(), count_terms, 16);
+    for_each_index(lines.size(), count_terms, 4);
     terms_ = Array<double>(exclusive_scan(first_term_));
     Array<DofId> dof_of_term(terms_.size());
     Array<std::uint32_t> taker(terms_.size());
-    const auto list_terms = [&](std::size_t block) {
-        Offset term = first_term_[block];
-        for (const DofId dof : std::span(lines[block]).last(first_term_[block + 1] - term)) {
+    const auto list_terms = [&](std::size_t index) {
+        Offset term = first_term_[index];
+        for (const DofId dof : std::span(lines[index]).last(first_term_[index + 1] - term)) {
             dof_of_term[term] = dof;
-            taker[term++] = static_cast<std::uint32_t>(first_block_of(unknowns, dof));
+            taker[term++] = static_cast<std::uint32_t>(first_batch_of(unknowns, dof));
         }
     };
-    for_each_index(lines.size(), list_terms, 16);
+    for_each_index(lines.size(), list_terms, 4);
     Groups groups = group_by_key(taker, lines.size());
     handovers_ = Ragged<DofId, Handover>(Rows<DofId>(std::move(groups.offsets)));
     for_each_index(terms_.size(), [&](std::size_t i) {
@@ -153,37 +168,43 @@ void PackedCells::plan_handovers(const Dofs& unknowns) {
     });
 }
 
-double PackedCells::multiply(const DofVector& in, DofVector& out) const {
+double PackedCells::sum_over_batches(DofVector& out,
+                                     FunctionRef<double(IdRange<CellId>, std::span<double>)> add) const {
     const std::lock_guard lock(*terms_in_use_);
-    const auto of_blocks = [&](std::size_t first, std::size_t last) {
-        std::vector<double> sums;
-        double energy = 0;
-        for (std::size_t block = first; block < last; ++block) {
-            energy += multiply_block(block, in, sums);
-            const std::size_t own = sums.size() - (first_term_[block + 1] - first_term_[block]);
-            for (std::size_t i = 0; i < own; ++i) {
-                out[lines[block][i]] = sums[i];
-            }
-            std::copy(sums.data() + own, sums.data() + sums.size(), terms_.data() + first_term_[block]);
+    const double total = reduce_blocks(cell_count_, batch, 0.0, [&](std::size_t first, std::size_t last) {
+        const std::size_t index = first / batch;
+        const std::span<const DofId> unknowns = lines[index];
+        std::vector<double> sums(unknowns.size());
+        const double part = add({first, last}, sums);
+        const std::size_t own = sums.size() - (first_term_[index + 1] - first_term_[index]);
+        for (std::size_t i = 0; i < own; ++i) {
+            out[unknowns[i]] = sums[i];
         }
-        return energy;
-    };
-    constexpr std::size_t blocks_at_once = 4;
-    const double energy = reduce_blocks(lines.size(), blocks_at_once, 0.0, of_blocks);
-    const auto take_terms = [&](DofId block) {
-        for (const auto& [dof, term] : handovers_[block]) {
+        std::copy(sums.data() + own, sums.data() + sums.size(), terms_.data() + first_term_[index]);
+        return part;
+    });
+    const auto take_terms = [&](DofId index) {
+        for (const auto& [dof, term] : handovers_[index]) {
             out[dof] += terms_[term];
         }
     };
-    for_each(handovers_.ids(), take_terms, blocks_at_once);
-    return energy;
+    for_each(handovers_.ids(), take_terms, 2);
+    return total;
+}
+
+double PackedCells::multiply(const DofVector& in, DofVector& out) const {
+    return sum_over_batches(
+        out, [&](IdRange<CellId> cells, std::span<double> sums) { return add_products_beside(cells, in, sums); });
 }
 
 double PackedCells::add_products(IdRange<CellId> block, const DofVector& in, DofVector& out) const {
-    std::vector<double> sums;
-    const double energy = multiply_block(block.first() / cells_in_block, in, sums);
+    const std::span<const DofId> unknowns = lines[block.first() / batch];
+    std::vector<double> sums(unknowns.size());
+    const double energy = add_products_beside(block, in, sums);
     for (std::size_t i = 0; i < sums.size(); ++i) {
-        out[lines[block.first() / cells_in_block][i]] += sums[i];
+        if (sums[i] != 0) { // The others may be another thread's.
+            out[unknowns[i]] += sums[i];
+        }
     }
     return energy;
 }

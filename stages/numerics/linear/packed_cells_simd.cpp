@@ -112,10 +112,28 @@ HWY_INLINE Pack multiply_lanes(const double* head, const double* reaction, std::
     return energy;
 }
 
-/// `sums` lies beside `vertices`.
+/// Fetches the vertices of the next batch a few at a time, so that this overlaps with the arithmetic.
+struct NextVertices {
+    const DofVector& in;
+    const VectorColumn<VertexId>& position;
+    std::span<const DofId> left;
+
+    HWY_INLINE void fetch(std::size_t count) {
+        constexpr std::size_t step = 4; // Neighbours in the list mostly share their cache line.
+        for (; count > 0 && left.size() >= step; --count, left = left.subspan(step)) {
+            const std::size_t vertex = left.front().index();
+            hwy::Prefetch(left.data() + 64);
+            for (const double* column : {in.data(), position.x.data(), position.y.data(), position.z.data()}) {
+                __builtin_prefetch(column + vertex, 0, 2);
+            }
+        }
+    }
+};
+
+/// For the groups of one block. `sums` lies beside `vertices`.
 template <bool OneWeightPerCell>
 double add_group_products(const PackedCells& packed, std::size_t first, std::size_t last, const Vertex* vertices,
-                          double* sums) {
+                          double* sums, NextVertices& next) {
     const std::size_t most = width * (packed.first_slot[first + 1] - packed.first_slot[first]);
     Array<double> scratch(5 * most);
     double* gathered = scratch.data();
@@ -144,6 +162,7 @@ double add_group_products(const PackedCells& packed, std::size_t first, std::siz
         }
         for (std::size_t slot = 0; slot < slots; ++slot) {
             ahead.fetch(OneWeightPerCell ? 1 : 3);
+            next.fetch(1);
             for (std::size_t lane = 0; lane < width; ++lane) {
                 sums[dofs[width * slot + lane].value] += products[width * slot + lane];
             }
@@ -152,17 +171,25 @@ double add_group_products(const PackedCells& packed, std::size_t first, std::siz
     return sum_of(energy);
 }
 
-double add_block_products(const PackedCells& packed, std::size_t block, const DofVector& in, double* sums) {
-    const std::span<const DofId> unknowns = packed.lines[block];
+double add_batch_products(const PackedCells& packed, IdRange<CellId> cells, const DofVector& in, double* sums) {
+    const std::size_t batch = cells.first() / PackedCells::batch;
+    const std::span<const DofId> unknowns = packed.lines[batch];
     Array<Vertex> vertices(unknowns.size());
     for (std::size_t i = 0; i < unknowns.size(); ++i) {
         const Vec3 position = packed.position[VertexId(unknowns[i].value)];
         vertices[i] = {in[unknowns[i]], position.x, position.y, position.z};
     }
-    constexpr std::size_t groups = BlockColouring<CellId>::block / width;
-    const std::size_t last = std::min(groups * (block + 1), packed.first_slot.size() - 1);
+    NextVertices next{in, packed.position};
+    if (batch + 1 < packed.lines.size()) {
+        next.left = packed.lines[batch + 1];
+    }
     const auto add = packed.one_weight_per_cell ? add_group_products<true> : add_group_products<false>;
-    return add(packed, groups * block, last, vertices.data(), sums);
+    double energy = 0;
+    for (std::size_t first = cells.first(); first < cells.last(); first += BlockColouring<CellId>::block) {
+        const std::size_t last = std::min(cells.last(), first + BlockColouring<CellId>::block);
+        energy += add(packed, first / width, block_count(last, width), vertices.data(), sums, next);
+    }
+    return energy;
 }
 
 } // namespace polyvem::HWY_NAMESPACE
@@ -171,11 +198,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace polyvem {
 
-HWY_EXPORT(add_block_products);
+HWY_EXPORT(add_batch_products);
 
-double PackedCells::multiply_block(std::size_t block, const DofVector& in, std::vector<double>& sums) const {
-    sums.assign(lines[block].size(), 0.0);
-    return HWY_DYNAMIC_DISPATCH(add_block_products)(*this, block, in, sums.data());
+double PackedCells::add_products_beside(IdRange<CellId> cells, const DofVector& in, std::span<double> sums) const {
+    return HWY_DYNAMIC_DISPATCH(add_batch_products)(*this, cells, in, sums.data());
 }
 
 } // namespace polyvem

@@ -23,7 +23,7 @@ private:
     T* take_room(std::size_t size) {
         const std::lock_guard lock(*mutex_);
         if (size > free_.size()) {
-            constexpr std::size_t most = (std::size_t{31} << 20) / sizeof(T);
+            constexpr std::size_t most = (std::size_t{7} << 20) / sizeof(T);
             const std::size_t grown = std::min(most, 8 * (arrays_.empty() ? size : arrays_.back().size()));
             free_ = arrays_.emplace_back(std::max(size, grown));
         }
