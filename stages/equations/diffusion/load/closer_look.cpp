@@ -146,7 +146,8 @@ private:
         constexpr int halvings = 40;
         constexpr std::size_t bounds_of_a_draw = 4 * 3 * std::size_t{halvings};
         const std::size_t terms = suspects_.front().source.formula->term_count() + terms_like_a_piece;
-        const double step = open.doubt / static_cast<double>(1 + 2 * most_terms / (bounds_of_a_draw * terms));
+        const std::size_t all_draws = 1 + 2 * most_terms / (bounds_of_a_draw * terms);
+        const double step = open.doubt / static_cast<double>(all_draws);
         double passed = step / 2;
         for (const Piece* piece : bounded) {
             passed += piece->doubt;
