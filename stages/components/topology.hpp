@@ -24,8 +24,8 @@ struct Repairs {
     bool renumbered = false;
     std::size_t flat_cells = 0;        ///< Dropped.
     std::size_t cut_faces = 0;         ///< Cut against the faces that lay against them, and joined to these.
-    std::size_t added_vertices = 0;    ///< Where the edges of such faces cross.
-    std::size_t parted_vertices = 0;   ///< Copies that were made for the other side of a wall.
+    std::size_t added_vertices = 0;    ///< Where edges of such faces cross, or within a warped face or an edge.
+    std::size_t parted_vertices = 0;   ///< Copies made at a wall, or at a contact that has no area.
     std::size_t overlapping_cells = 0; ///< Not repaired: found to share volume with another cell.
 };
 

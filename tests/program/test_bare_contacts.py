@@ -13,7 +13,9 @@ CUBE = box((0, 0, 0), (1, 1, 1))
 class BareContacts(JoiningTest):
     def flux(self, file, inlet, outlet, order=1):
         boundary = [{**inlet, "type": "dirichlet", "value": 1}, {**outlet, "type": "dirichlet", "value": 0}]
-        return self.one_run({"file": file}, order, {"boundary": boundary})["fluxes"][1]["flux"]
+        run = self.one_run({"file": file}, order, {"boundary": boundary})
+        self.assertNotIn("in doubt", " ".join(run["notes"]))
+        return run["fluxes"][1]["flux"]
 
     def assert_sealed(self, file, inlet={"label": "imin"}, outlet={"label": "imax"}):
         self.assertEqual(self.describe(file, "--to", "saved.vtu")["parts"], 2)

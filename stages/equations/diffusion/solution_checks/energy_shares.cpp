@@ -142,7 +142,7 @@ double energy_of_jump(const CellOperator& cells, const CellSolution& projected, 
 } // namespace
 
 EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const SystemData& data,
-                                const Solution& solution, const CellSolution& projected) {
+                                const Solution& solution, const CellSolution& projected, double softest) {
     const Topology& topology = cells.topology;
     const auto [lowest, highest] = range_at_vertices(topology, solution);
     constexpr double rounding = 1e-10;
@@ -165,8 +165,13 @@ EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSu
     const double held = reduce_over_ranks(energy.ids(), 0.0, [&](CellId cell) { return energy[cell].stabilization; });
     const double total =
         held + reduce_over_ranks(energy.ids(), 0.0, [&](CellId cell) { return std::abs(energy[cell].consistency); });
-    if (!(total > 0) || survey.flat_cells == 0) {
-        return {total > 0 ? held / total : 0};
+    // Where u is constant in each part, only the solver's error has energy. Any real flow has far more.
+    constexpr double next_to_none = 1e-7;
+    if (!(total > next_to_none * softest * (highest - lowest) * (highest - lowest))) {
+        return {};
+    }
+    if (survey.flat_cells == 0) {
+        return {held / total};
     }
 
     Column<CellId, double> aspect(energy.size());

@@ -17,8 +17,8 @@ struct EnergyShares {
     double local = 0;
 };
 
-/// Collective. All are zero if u is constant.
+/// Collective. All are zero if u is constant in each part. `softest` is that of the operator.
 EnergyShares find_energy_shares(const CellOperator& cells, const spaces::ShapeSurvey& survey, const SystemData& data,
-                                const Solution& solution, const CellSolution& projected);
+                                const Solution& solution, const CellSolution& projected, double softest);
 
 } // namespace polyvem::equations

@@ -107,7 +107,7 @@ struct ReferenceSolutionChecks {
         check_missing_stabilization(cells, projected.degree);
         const spaces::ShapeSurvey survey = spaces::survey_shapes(cells.geometry, cells.coefficients);
         check_rounding(survey);
-        doubts.shares = equations::find_energy_shares(cells, survey, data, solution, projected);
+        doubts.shares = equations::find_energy_shares(cells, survey, data, solution, projected, diffusion.softest());
         check_shares(
             *doubts.shares, survey,
             on_any_rank(!cells.stabilization.edges.values.empty() || !cells.stabilization.matrix.values.empty()));
