@@ -1,6 +1,6 @@
-"""The suite's job in DOLFINx, with P1 elements on the same tetrahedra: dolfinx_peer.py CUBES REPETITIONS.
+"""The suite's job in DOLFINx, with P1 elements on the same tetrahedra: dolfinx_peer.py CUBES.
 
-It prints a list of runs in the shape of results.json. Compiling and loading forms is left out of the times.
+It prints a run in the shape of results.json. Compiling and loading forms is left out of the times.
 """
 
 import json
@@ -113,4 +113,4 @@ def run(cubes: int) -> dict[str, Any]:
 
 if __name__ == "__main__":
     run(2)  # Whatever is compiled or loaded on first use.
-    print(json.dumps([run(int(sys.argv[1])) for _ in range(int(sys.argv[2]))]))
+    print(json.dumps(run(int(sys.argv[1]))))

@@ -3,10 +3,11 @@
 import json
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from figures import Figure, at_least, at_most, goal, ratios
-from lab import Job, Lab, Settings, capture, generated, of_order
+from lab import Job, Json, Lab, Settings, capture, generated, of_order
 from shuffle import rewrite_vtu
 from stage_groups import MESH_NAMES
 
@@ -37,21 +38,20 @@ def typical_jobs(lab: Lab) -> dict[str, Settings]:
 
 
 def jobs(lab: Lab) -> Iterator[Figure]:
-    for threads in sorted({1, lab.cores}):
-        for name, settings in typical_jobs(lab).items():
-            yield from job_row("one thread" if threads == 1 else f"{threads} threads", name, lab.job(settings, threads))
+    counts = sorted({1, lab.cores})
     for name, settings in typical_jobs(lab).items():
+        timed = lab.in_turns(*(partial(lab.run, settings, threads) for threads in counts))
+        for threads, job in zip(counts, timed):
+            yield from job_row("one thread" if threads == 1 else f"{threads} threads", name, job)
         if lab.cores > 1 and settings["mesh.generator"] != "tet":
-            yield goal(f"{name}: the solve with its set-up, two threads against one", "×",
-                       ratios(lab.job(settings).seconds("solve"), lab.job(settings, 2).seconds("solve")), at_least(1.7))
+            yield goal(f"{name}: the solve with its set-up, {lab.cores} threads against one", "×",
+                       ratios(timed[0].seconds("solve"), timed[1].seconds("solve")), at_least(1.7))
 
 
 def baseline(lab: Lab) -> Iterator[Figure]:
-    """The two programs take turns, so that both meet the same moods of the machine."""
     assert lab.baseline is not None
     for name, settings in typical_jobs(lab).items():
-        for count in range(1, lab.sizes.repetitions + 1):
-            old, new = (each.job(settings, repetitions=count) for each in (lab.baseline, lab))
+        old, new = lab.in_turns(partial(lab.baseline.run, settings), partial(lab.run, settings))
         table = "gain over the baseline, one thread"
         columns: dict[str, Callable[[Job], list[float]]] = {
             "mesh": lambda job: job.seconds("mesh"),
@@ -68,7 +68,7 @@ def baseline(lab: Lab) -> Iterator[Figure]:
 def solvers(lab: Lab) -> Iterator[Figure]:
     for generator, cells in lab.sizes.large.items():
         mesh = generated(generator, cells)
-        for job in (lab.job(mesh), lab.job(mesh | BOOMERAMG, repetitions=2)):
+        for job in lab.in_turns(partial(lab.run, mesh), partial(lab.run, mesh | BOOMERAMG)):
             row = f"{cells:,} {MESH_NAMES[generator]}: {job.runs[0]['solve']['use']}"
             yield Figure("one thread", row, "assembly and solve", "s", job.seconds("assembly", "solve"))
             yield Figure("one thread", row, "iterations", "", [job.iterations], exact=True)
@@ -76,10 +76,13 @@ def solvers(lab: Lab) -> Iterator[Figure]:
 
 
 def peer(lab: Lab) -> Iterator[Figure]:
-    ours = lab.job(generated("tet", lab.sizes.large["tet"]))
-    cubes = round((ours.cells / 6) ** (1 / 3))
-    script = Path(__file__).with_name("dolfinx_peer.py")
-    theirs = Job(json.loads(capture(sys.executable, script, cubes, lab.sizes.repetitions).splitlines()[-1]))
+    cells = lab.sizes.large["tet"]
+
+    def run_dolfinx() -> Json:
+        output = capture(sys.executable, Path(__file__).with_name("dolfinx_peer.py"), round((cells / 6) ** (1 / 3)))
+        return dict(json.loads(output.splitlines()[-1]))
+
+    ours, theirs = lab.in_turns(partial(lab.run, generated("tet", cells)), run_dolfinx)
     table = f"{ours.cells:,} tetrahedra, one thread"
     for row, job in (("polyvem", ours), ("DOLFINx", theirs)):
         yield Figure(table, row, "in all", "s", job.seconds_without())

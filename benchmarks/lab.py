@@ -5,6 +5,8 @@ import os
 import resource
 import subprocess
 import sys
+import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -132,19 +134,28 @@ class Lab:
         self.baseline: Lab | None = None  # Another build of the program.
         self.runs: dict[str, list[Json]] = {}
 
-    def job(self, settings: Settings, threads: int = 1, repetitions: int | None = None) -> Job:
+    def run(self, settings: Settings, threads: int = 1) -> Json:
         """Stages run one at a time, so their times add up."""
-        flags = ["--threads", str(threads), *set_flags(settings)]
+        folder = tempfile.mkdtemp(dir=self.scratch)
+        before = system_seconds()
+        capture(self.program, "run", self.config, "--no-overlap", "--output", folder, "--threads", threads,
+                *set_flags(settings))
+        results = json.loads((Path(folder) / "results.json").read_text())
+        return {**results["runs"][0], "machine": results["machine"], "version": results["version"],
+                "system_seconds": system_seconds() - before}
+
+    def job(self, settings: Settings, threads: int = 1, repetitions: int | None = None) -> Job:
+        """Runs that were made before count."""
         count = min(repetitions or self.sizes.repetitions, self.sizes.repetitions)
-        runs = self.runs.setdefault(" ".join(flags), [])
+        runs = self.runs.setdefault(f"{threads} {settings}", [])
         while len(runs) < count:
-            folder = self.scratch / f"run-{sum(map(len, self.runs.values()))}"
-            before = system_seconds()
-            capture(self.program, "run", self.config, "--no-overlap", "--output", folder, *flags)
-            results = json.loads((folder / "results.json").read_text())
-            runs.append({**results["runs"][0], "machine": results["machine"], "version": results["version"],
-                         "system_seconds": system_seconds() - before})
+            runs.append(self.run(settings, threads))
         return Job(runs[:count])
+
+    def in_turns(self, *runners: Callable[[], Json]) -> list[Job]:
+        """For ratios: a shared machine is faster in some minutes than in others, and all should meet the same ones."""
+        rounds = [[runner() for runner in runners] for _ in range(self.sizes.repetitions)]
+        return [Job(list(runs)) for runs in zip(*rounds)]
 
     def bench(self, settings: Settings, stage: str, uses: list[str]) -> dict[str, Timing]:
         """On one thread; what is upstream runs on all."""

@@ -45,12 +45,15 @@ Ingredients ingredients_of(const Term& term, const Terms& terms, const std::vect
 /// How far the two sides of a comparison may differ. `length` is for coordinates, so it must not reach data that have
 /// another unit.
 TermId slack_of(const Operands& sides, const Ingredients& both, double length, const Graph& graph, Algebra& algebra) {
+    const double number = graph.constant_value(sides[0]).value_or(graph.constant_value(sides[1]).value_or(0));
     if (!both.has_variable) { // Whole numbers may be ids, which are exact.
-        const double number = graph.constant_value(sides[0]).value_or(graph.constant_value(sides[1]).value_or(0));
         return algebra.constant(number == std::round(number) ? 0 : single_precision * std::abs(number));
     }
     if (both.has_field && !std::isfinite(both.steepness)) {
         return algebra.scale(single_precision, algebra.call(Operation::abs, sides[0]));
+    }
+    if (!std::isfinite(both.steepness) && number != 0) { // The sides need not be lengths.
+        return algebra.constant(std::fmin(length, std::abs(number) / 100));
     }
     return algebra.constant(length * std::fmin(both.steepness, 1.0));
 }

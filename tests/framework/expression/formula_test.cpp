@@ -113,6 +113,8 @@ TEST_CASE("a tolerance widens the comparisons that allow equality") {
     const auto holds = [](const char* text, double x) {
         return Formula::parse(text).with_equality_tolerance(1e-6)(Vec3{x, 0, 0}) == 1;
     };
+    CHECK(holds("10^(-15 - x) <= 1e-16", 1.1));
+    CHECK_FALSE(holds("10^(-15 - x) <= 1e-16", 0.9));
     CHECK(holds("x == 1", 1 - 9e-7));
     CHECK(holds("x == 1", 1 + 9e-7));
     CHECK_FALSE(holds("x == 1", 1 - 2e-6));
