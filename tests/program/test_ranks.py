@@ -27,10 +27,12 @@ sweep:
 
 
 def cubes_as_vtk(corners):
-    """Unit cubes at these corners, each with points of its own."""
+    """Unit cubes at these corners, which share the points at which they touch."""
     offsets = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
-    points = [" ".join(map(str, np.add(corner, offset))) for corner in corners for offset in offsets]
-    cells = [" ".join(map(str, [8, *range(8 * cube, 8 * cube + 8)])) for cube in range(len(corners))]
+    places, numbers = np.unique([np.add(corner, offset) for corner in corners for offset in offsets], axis=0,
+                                return_inverse=True)
+    points = [" ".join(map(str, place)) for place in places]
+    cells = [" ".join(map(str, [8, *cube])) for cube in numbers.reshape(-1, 8)]
     return "\n".join(["# vtk DataFile Version 2.0", "cubes", "ASCII", "DATASET UNSTRUCTURED_GRID",
                       f"POINTS {len(points)} double", *points, f"CELLS {len(cells)} {9 * len(cells)}", *cells,
                       f"CELL_TYPES {len(cells)}", *["12"] * len(cells), ""])

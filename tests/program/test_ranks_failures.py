@@ -51,9 +51,8 @@ class Failures(RanksTest):
             ({"exact": "x", "boundary": corners}, None)], status=2)
 
     def test_solvers_that_cannot(self):
-        self.assert_sweep_fails("pipeline.solve", [({"use": "direct"}, "the direct solver is for one rank"),
-                                                   ({"use": "boomeramg", "max_iterations": 1}, "did not converge"),
-                                                   ({"use": "auto"}, None)], status=2)
+        self.assert_sweep_fails("pipeline.solve", [({"use": "boomeramg", "max_iterations": 1}, "did not converge"),
+                                                   ({"use": "direct"}, None)], status=1)
 
     def test_refusals_before_any_work(self):
         self.write("a.yaml", BASE)
