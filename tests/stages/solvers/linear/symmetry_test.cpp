@@ -1,3 +1,4 @@
+#include "framework/pipeline/stage.hpp"
 #include "stages/numerics/linear/cell_graph.hpp"
 #include "stages/numerics/linear/matrix_free_operator.hpp"
 #include "stages/numerics/two_level/preconditioner.hpp"
