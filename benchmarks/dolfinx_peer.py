@@ -13,6 +13,8 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
+from lab import wake_memory
+
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 # These packages have no type stubs.
@@ -113,4 +115,5 @@ def run(cubes: int) -> dict[str, Any]:
 
 if __name__ == "__main__":
     run(2)  # Whatever is compiled or loaded on first use.
+    wake_memory(1024)
     print(json.dumps(run(int(sys.argv[1]))))

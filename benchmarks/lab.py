@@ -1,6 +1,7 @@
 """Runs polyvem for the groups of the suite. What several of them need is measured once."""
 
 import json
+import mmap
 import os
 import resource
 import subprocess
@@ -103,6 +104,14 @@ def capture(*command: object) -> str:
     return done.stdout
 
 
+def wake_memory(megabytes: int) -> None:
+    """A virtual machine's host takes idle memory back. Without this, a job would gain from following another."""
+    with mmap.mmap(-1, megabytes << 20, flags=mmap.MAP_PRIVATE) as memory:
+        memory.madvise(mmap.MADV_HUGEPAGE)
+        for place in range(0, len(memory), mmap.PAGESIZE):
+            memory[place] = 1
+
+
 def system_seconds() -> float:
     """What the operating system has spent for the programs that have ended, mostly on handing out memory."""
     return resource.getrusage(resource.RUSAGE_CHILDREN).ru_stime
@@ -137,6 +146,7 @@ class Lab:
     def run(self, settings: Settings, threads: int = 1) -> Json:
         """Stages run one at a time, so their times add up."""
         folder = tempfile.mkdtemp(dir=self.scratch)
+        wake_memory(self.sizes.triad_megabytes // 2)
         before = system_seconds()
         capture(self.program, "run", self.config, "--no-overlap", "--output", folder, "--threads", threads,
                 *set_flags(settings))
