@@ -109,7 +109,7 @@ def scaling(lab: Lab) -> Iterator[Figure]:
     yield goal("ten times the cells: iterations", "×", [huge.iterations / large.iterations], at_most(1.3),
                exact=True)
     yield goal(f"peak memory on {huge.cells:,} cells", "KB a cell",
-               [run["peak_memory_bytes"] / 1e3 / huge.cells for run in huge.runs], at_most(4))
+               [1e3 * size / huge.cells for size in huge.megabytes], at_most(4))
 
 
 def product(lab: Lab) -> Iterator[Figure]:

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from figures import Figure, at_most, goal, ratios
-from lab import Failed, Lab, Settings, capture, set_flags
+from lab import Failed, Lab, Settings, Timing, capture, set_flags
 from shuffle import Array, write_arrays
+from stage_groups import nanoseconds_a_cell
 
 HEXAHEDRON = 12
 CORNERS = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)])
@@ -55,9 +56,8 @@ def stored(lab: Lab, make: Callable[[int], list[Block]], cells: int) -> Path:
     return path
 
 
-def microseconds_a_cell(lab: Lab, settings: Settings) -> list[float]:
-    timing = lab.bench(settings, "topology", ["reference"])["reference"]
-    return [1e6 * seconds / timing.cells for seconds in timing.seconds]
+def topology_of(lab: Lab, settings: Settings) -> Timing:
+    return lab.bench(settings, "topology", ["reference"])["reference"]
 
 
 def growth(lab: Lab) -> Iterator[Figure]:
@@ -67,7 +67,7 @@ def growth(lab: Lab) -> Iterator[Figure]:
         times = []
         for cells in sizes:
             settings: Settings = {"mesh.file": stored(lab, make, cells)}
-            times.append(microseconds_a_cell(lab, settings))
+            times.append([time / 1e3 for time in nanoseconds_a_cell(topology_of(lab, settings))])
             yield Figure(table, row, f"about {cells:,} cells", "µs", times[-1])
             if cells == sizes[0]:
                 found = json.loads(capture(lab.program, "mesh", lab.config, "--json", *set_flags(settings)))
@@ -80,7 +80,7 @@ def growth(lab: Lab) -> Iterator[Figure]:
 def cost_to_clean_mesh(lab: Lab) -> Iterator[Figure]:
     """The searches look only at the boundary, so they take about as long as the whole topology of the bar."""
     cells = lab.sizes.large["hex"]
-    searches = lab.bench({"mesh.file": stored(lab, bar, cells)}, "topology", ["reference"])["reference"].seconds
+    searches = topology_of(lab, {"mesh.file": stored(lab, bar, cells)}).seconds
     run = lab.job({"mesh.file": stored(lab, clean, cells)}).seconds_without()
     yield goal(f"{cells:,} clean hexahedra: share of the run that the searches for contacts and overlaps take", "%",
                [100 * share for share in ratios(searches, run)], at_most(5))
