@@ -10,7 +10,7 @@ namespace polyvem::solvers {
 /// Finds the different ids in a list. It is scratch for one thread.
 ///
 /// Marking each id as it comes would need a branch that cannot be predicted, or make each store wait for the load
-/// before it. Two passes have neither, and take a third of the time.
+/// before it. Two passes have neither.
 template <class Id>
 class Distinct {
 public:
