@@ -1,17 +1,12 @@
 #pragma once
 
 #include "stages/components/topology.hpp"
+#include "stages/numerics/label_sets.hpp"
 
 #include <cstdint>
 #include <vector>
 
 namespace polyvem::conversion {
-
-/// Labels may overlap, so each combination of them that occurs gets a number. 0 is that of no label.
-struct LabelSets {
-    Array<std::uint32_t> set_of;                       ///< By face or by cell.
-    std::vector<std::vector<std::uint32_t>> labels_in; ///< By set: positions in the list of labels.
-};
 
 /// The mesh that is converted, with what a conversion has to keep.
 struct Source {
@@ -19,8 +14,8 @@ struct Source {
 
     const Topology& topology;
     const Labels& labels;
-    LabelSets face_labels;
-    LabelSets regions;
+    labelling::LabelSets face_labels;
+    labelling::LabelSets regions;
     /// The first vertex at the same place. The two sides of a wall or a crack have vertices that coincide.
     Column<VertexId, VertexId> first_copy;
     Column<VertexId, bool> has_copy;

@@ -2,39 +2,24 @@
 
 #include "framework/support/log.hpp"
 #include "stages/mesh/generators/boxes.hpp"
-#include "stages/numerics/stacked_rows.hpp"
+#include "stages/numerics/stacked_meshes.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace polyvem {
 namespace {
 
-template <class EntityId>
-Ragged<EntityId, PointId> stacked_loops(const std::vector<Mesh>& meshes, Ragged<EntityId, PointId> Mesh::*loops) {
-    Ragged<EntityId, PointId> all(stacked_rows<EntityId>(meshes, [&](const Mesh& mesh) { return (mesh.*loops).rows; }));
-    PointId* next = all.values.data();
-    std::size_t first_point = 0;
+Mesh stack_apart(const std::vector<Mesh>& meshes) {
+    std::vector<std::size_t> first_point{0};
     for (const Mesh& mesh : meshes) {
-        next = std::transform((mesh.*loops).values.begin(), (mesh.*loops).values.end(), next,
-                              [&](PointId point) { return PointId(first_point + point.index()); });
-        first_point += mesh.points.size();
+        first_point.push_back(first_point.back() + mesh.points.size());
     }
-    return all;
-}
-
-VectorColumn<PointId> stacked_points(const std::vector<Mesh>& meshes) {
-    const auto add_points = [](std::size_t sum, const Mesh& mesh) { return sum + mesh.points.size(); };
-    VectorColumn<PointId> all(std::accumulate(meshes.begin(), meshes.end(), std::size_t{0}, add_points));
-    for (std::size_t first = 0; const Mesh& mesh : meshes) {
-        for_each(mesh.points.ids(),
-                 [&](PointId point) { all.set(PointId(first + point.index()), mesh.points[point]); });
-        first += mesh.points.size();
-    }
-    return all;
+    return stacking::stacked(meshes, first_point.back(), [&](std::size_t index, PointId point) {
+        return PointId(first_point[index] + point.index());
+    });
 }
 
 bool is_wall_covered(const Box& box, std::uint32_t wall, std::span<const Box> boxes) {
@@ -112,9 +97,8 @@ void tell_of_loose_boxes(std::span<const Box> boxes) {
 } // namespace
 
 Mesh fill_boxes(const GeneratorOptions& options, const Part& part, FunctionRef<Mesh(std::size_t)> fill) {
-    Mesh all;
     if (part.index > 0) {
-        return all;
+        return {};
     }
     if (options.weld) {
         tell_of_loose_boxes(options.boxes);
@@ -123,10 +107,7 @@ Mesh fill_boxes(const GeneratorOptions& options, const Part& part, FunctionRef<M
     for (std::size_t index = 0; index < options.boxes.size(); ++index) {
         meshes.push_back(fill(index));
     }
-    all.points = stacked_points(meshes);
-    all.element_to_sides = stacked_rows<ElementId>(meshes, [](const Mesh& mesh) { return mesh.element_to_sides; });
-    all.side_to_points = stacked_loops(meshes, &Mesh::side_to_points);
-    all.facet_to_points = stacked_loops(meshes, &Mesh::facet_to_points);
+    Mesh all = stack_apart(meshes);
     all.boundary_labels = labels_of_walls(meshes, options);
     all.region_labels = labels_of_boxes(meshes);
     all.weld = options.weld;

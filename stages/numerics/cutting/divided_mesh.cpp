@@ -1,75 +1,37 @@
 #include "stages/numerics/cutting/divided_mesh.hpp"
 
+#include "stages/numerics/label_sets.hpp"
 #include "stages/numerics/reshaping/origins.hpp"
 
 #include <algorithm>
-#include <map>
 
 namespace polyvem::cutting {
-namespace {
-
-/// Gives each set of labels a number of its own, as the labels are added one by one. The empty set has 0.
-class LabelSets {
-public:
-    std::uint32_t with(std::uint32_t set, std::size_t label) {
-        if (last_.first != std::pair(set, label)) {
-            last_ = *numbers_.try_emplace({set, label}, numbers_.size() + 1).first;
-        }
-        return last_.second;
-    }
-
-private:
-    std::map<std::pair<std::uint32_t, std::size_t>, std::uint32_t> numbers_;
-    std::pair<std::pair<std::uint32_t, std::size_t>, std::uint32_t> last_{{0xffffffff, 0}, 0};
-};
-
-} // namespace
 
 DividedMesh::DividedMesh(const Topology& topology, const Labels& labels)
     : topology_(topology),
       labels_(labels),
       vertices_(topology.vertices().size()),
+      first_split_(topology.vertices().size(), none),
       faces_(topology.faces().size()),
-      cells_(topology.cells().size(), Run{}) {
+      cells_(topology.cells().size(), Run{}),
+      has_split_face_(topology.cells().size(), false) {
     for_each(topology.vertices(), [&](VertexId vertex) {
-        vertices_[vertex] = {topology.position[vertex], Run{}, none, vertex};
+        vertices_[vertex] = {topology.position[vertex], Run{}, vertex};
     });
-    find_kinds();
-}
-
-void DividedMesh::find_kinds() {
-    LabelSets sets;
-    Column<CellId, std::uint32_t> regions(labels_.regions.empty() ? 0 : topology_.cells().size(), 0);
-    for (std::size_t label = 0; label < labels_.regions.size(); ++label) {
-        for (const CellId cell : labels_.regions[label].members) {
-            regions[cell] = sets.with(regions[cell], label);
-        }
-    }
-    const std::uint32_t unlabelled = sets.with(0, labels_.regions.size() + labels_.boundaries.size());
-    for_each(topology_.faces(), [&](FaceId face) {
-        const CellId owner = topology_.owner[face];
-        const CellId neighbour = topology_.neighbour[face];
-        const bool stays = neighbour == CellId::none() || (!regions.empty() && regions[owner] != regions[neighbour]);
-        faces_[face] = {Run{}, {owner, neighbour}, stays ? unlabelled : 0};
+    const Array<std::uint32_t> regions = labelling::sets_of_cells(topology, labels).set_of;
+    const Array<std::uint32_t> on_face = labelling::sets_of_faces(topology, labels).set_of;
+    for_each(topology.faces(), [&](FaceId face) {
+        const CellId owner = topology.owner[face];
+        const CellId neighbour = topology.neighbour[face];
+        const bool is_border = neighbour == CellId::none() || regions[owner.index()] != regions[neighbour.index()];
+        faces_[face] = {Run{}, {owner, neighbour}, 2 * on_face[face.index()] + (is_border ? 1 : 0)};
     });
-    for (std::size_t label = 0; label < labels_.boundaries.size(); ++label) {
-        const auto add_to = [&](FaceId face) {
-            faces_[face].kind = sets.with(faces_[face].kind, labels_.regions.size() + label);
-        };
-        for (const BoundaryFaceId id : labels_.boundaries[label].members) {
-            add_to(topology_.boundary_to_face[id]);
-        }
-        if (!labels_.interfaces.empty()) {
-            std::ranges::for_each(labels_.interfaces[label].members, add_to);
-        }
-    }
 }
 
 bool DividedMesh::is_untouched(CellId cell) const {
-    return cell.index() < topology_.cells().size() &&
-           std::ranges::all_of(topology_.cell_to_faces[cell], [&](FaceId face) { return is_whole(face); }) &&
+    return cell.index() < topology_.cells().size() && !has_split_face_[cell] &&
            std::ranges::all_of(topology_.cell_to_vertices[cell],
-                               [&](VertexId vertex) { return vertices_[vertex].first_split == none; });
+                               [&](VertexId vertex) { return first_split_[vertex] == none; });
 }
 
 FaceId DividedMesh::source_of(FaceId face) const {
@@ -151,14 +113,15 @@ VertexId DividedMesh::add_vertex(const Vec3& position, std::span<const Weighted>
         append_shares(part.vertex, part.weight, new_shares_);
         anchor = std::min(anchor, anchor_of(part.vertex));
     }
-    vertices_.push_back({position, store_shares(), none, anchor});
+    vertices_.push_back({position, store_shares(), anchor});
+    first_split_.push_back(none);
     return VertexId(vertices_.size() - 1);
 }
 
 VertexId DividedMesh::split_edge(VertexId from, VertexId to, double share) {
     const VertexId middle = add_vertex(position(from) + share * (position(to) - position(from)),
                                        std::array<Weighted, 2>{{{from, 1 - share}, {to, share}}});
-    std::uint32_t& first = vertices_[std::min(from, to)].first_split;
+    std::uint32_t& first = first_split_[std::min(from, to)];
     splits_.push_back({std::max(from, to), middle, first});
     first = static_cast<std::uint32_t>(splits_.size()) - 1;
     return middle;
@@ -181,6 +144,11 @@ FaceId DividedMesh::split_face(FaceUse use, std::span<const VertexId> corners, c
     const FaceState state = faces_[use.face];
     for (int piece = first; piece < last; ++piece) {
         add_face(corners, pieces[piece], use.reversed, source_of(use.face), state);
+    }
+    for (const CellId cell : state.cells) {
+        if (cell.index() < has_split_face_.size()) {
+            has_split_face_[cell] = true;
+        }
     }
     faces_[use.face].pieces = {first_piece.value, static_cast<std::uint32_t>(last - first)};
     return first_piece;

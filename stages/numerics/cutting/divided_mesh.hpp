@@ -79,7 +79,7 @@ public:
         for (std::size_t i = 0; i < loop.size(); ++i) {
             const VertexId next = loop[i + 1 < loop.size() ? i + 1 : 0];
             visit(loop[i]);
-            if (vertices_[std::min(loop[i], next)].first_split != none) {
+            if (first_split_[std::min(loop[i], next)] != none) {
                 visit_between(loop[i], next, visit);
             }
         }
@@ -162,8 +162,7 @@ private:
     };
     struct VertexState {
         Vec3 position;
-        Run shares;                ///< In `shares_`; none if it has its own data.
-        std::uint32_t first_split; ///< In `splits_`, of the edges to higher vertices.
+        Run shares; ///< In `shares_`; none if it has its own data.
         VertexId anchor;
     };
     struct EdgeSplit {
@@ -192,7 +191,7 @@ private:
 
     template <class Visit>
     void visit_between(VertexId from, VertexId to, const Visit& visit) const {
-        std::uint32_t split = vertices_[std::min(from, to)].first_split;
+        std::uint32_t split = first_split_[std::min(from, to)];
         while (split != none && splits_[split].other != std::max(from, to)) {
             split = splits_[split].next;
         }
@@ -203,7 +202,6 @@ private:
         }
     }
 
-    void find_kinds();
     Run store_shares();
     FaceId add_face(std::span<const VertexId> corners, Loop loop, bool reversed, FaceId source, const FaceState& state);
     /// Its faces are those in `uses_` from `first_use` on.
@@ -212,8 +210,10 @@ private:
     const Topology& topology_;
     const Labels& labels_;
     Extended<VertexId, VertexState> vertices_;
+    Extended<VertexId, std::uint32_t> first_split_; ///< In `splits_`, of the edges to higher vertices.
     Extended<FaceId, FaceState> faces_;
     Extended<CellId, Run> cells_; ///< Their pieces.
+    Column<CellId, bool> has_split_face_;
     std::vector<EdgeSplit> splits_;
     std::vector<Added<FaceId>> added_faces_;
     std::vector<Added<CellId>> added_cells_;

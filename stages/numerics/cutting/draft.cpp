@@ -4,6 +4,7 @@
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
 #include "stages/numerics/fill_rows.hpp"
+#include "stages/numerics/label_sets.hpp"
 
 #include <fmt/core.h>
 
@@ -117,9 +118,18 @@ private:
         for_each(elements, [&](ElementId element) {
             Offset side = first_side[element.index()];
             PointId* next = &points[first_corner[element.index()]];
-            divided_.for_each_face(pieces_.values[element.index()], [&](FaceUse use) {
+            const CellId cell = pieces_.values[element.index()];
+            if (is_untouched[element]) {
+                const std::span<const FaceId> faces = topology.cell_to_faces[cell];
+                for (std::size_t i = 0; i < faces.size(); ++i) {
+                    offsets[side++] = next - points.data();
+                    next = copy_corners({faces[i], topology.outward[cell][i] < 0}, next);
+                }
+                return;
+            }
+            divided_.for_each_face(cell, [&](FaceUse use) {
                 offsets[side++] = next - points.data();
-                next = is_untouched[element] ? copy_corners(use, next) : write_corners(use, next);
+                next = write_corners(use, next);
             });
         });
         offsets[offsets.size() - 1] = points.size();
@@ -146,12 +156,7 @@ private:
         };
         for (std::size_t i = 0; i < labels.boundaries.size(); ++i) {
             mesh_.boundary_labels.push_back({labels.boundaries[i].name, labels.boundaries[i].number});
-            for (const BoundaryFaceId id : labels.boundaries[i].members) {
-                add(divided_.topology().boundary_to_face[id]);
-            }
-            if (!labels.interfaces.empty()) {
-                std::ranges::for_each(labels.interfaces[i].members, add);
-            }
+            std::ranges::for_each(labelling::faces_with_label(divided_.topology(), labels, i), add);
         }
         for (const Label<FaceId>& surface : surfaces) {
             make_way_for_label(surface.name, mesh_.boundary_labels, divided_.topology().source);

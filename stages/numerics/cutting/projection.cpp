@@ -7,6 +7,7 @@
 #include "stages/numerics/cutting/deformation.hpp"
 #include "stages/numerics/cutting/moves.hpp"
 #include "stages/numerics/cutting/roots.hpp"
+#include "stages/numerics/label_sets.hpp"
 
 #include <fmt/core.h>
 
@@ -29,15 +30,9 @@ Column<FaceId, SurfaceSet> surfaces_of_faces(const DividedMesh& mesh, std::span<
         if (surface == surfaces.end()) {
             continue;
         }
-        const auto add_to = [&](FaceId face) {
+        for (const FaceId face : labelling::faces_with_label(mesh.topology(), labels, label)) {
             mesh.for_each_piece(FaceUse{face, false},
                                 [&](FaceUse piece) { sets[piece.face] |= 1U << (surface - surfaces.begin()); });
-        };
-        for (const BoundaryFaceId id : labels.boundaries[label].members) {
-            add_to(mesh.topology().boundary_to_face[id]);
-        }
-        if (!labels.interfaces.empty()) {
-            std::ranges::for_each(labels.interfaces[label].members, add_to);
         }
     }
     return sets;

@@ -1,7 +1,7 @@
 #include "framework/parallel/parcel.hpp"
 #include "stages/domain/topology/distribute/distribute.hpp"
 #include "stages/numerics/reshaping/connection.hpp"
-#include "stages/numerics/stacked_rows.hpp"
+#include "stages/numerics/stacked_meshes.hpp"
 
 #include <algorithm>
 
@@ -42,29 +42,13 @@ Mesh join_generated_parts(const std::vector<Mesh>& parts, const std::vector<Arra
     std::ranges::sort(numbers);
     numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
 
-    Mesh whole;
+    Mesh whole = stacking::stacked(parts, numbers.size(), [&](std::size_t rank, PointId point) {
+        return PointId(std::ranges::lower_bound(numbers, point_numbers[rank][point.index()]) - numbers.begin());
+    });
     whole.conforming = true;
-    whole.points = VectorColumn<PointId>(numbers.size());
-    whole.element_to_sides = stacked_rows<ElementId>(parts, [](const Mesh& part) { return part.element_to_sides; });
-    whole.side_to_points =
-        Ragged<SideId, PointId>(stacked_rows<SideId>(parts, [](const Mesh& part) { return part.side_to_points.rows; }));
-    whole.facet_to_points = Ragged<FacetId, PointId>(
-        stacked_rows<FacetId>(parts, [](const Mesh& part) { return part.facet_to_points.rows; }));
-    PointId* side_corner = whole.side_to_points.values.data();
-    PointId* facet_corner = whole.facet_to_points.values.data();
     std::size_t elements = 0;
     std::size_t facets = 0;
-    for (std::size_t rank = 0; rank < parts.size(); ++rank) {
-        const Mesh& part = parts[rank];
-        Column<PointId, PointId> renamed(part.points.size());
-        for_each(part.points.ids(), [&](PointId point) {
-            renamed[point] =
-                PointId(std::ranges::lower_bound(numbers, point_numbers[rank][point.index()]) - numbers.begin());
-            whole.points.set(renamed[point], part.points[point]);
-        });
-        const auto rename = [&](PointId point) { return renamed[point]; };
-        side_corner = std::ranges::transform(part.side_to_points.values, side_corner, rename).out;
-        facet_corner = std::ranges::transform(part.facet_to_points.values, facet_corner, rename).out;
+    for (const Mesh& part : parts) {
         append_members(whole.boundary_labels, part.boundary_labels, facets);
         append_members(whole.region_labels, part.region_labels, elements);
         elements += part.element_to_sides.size();
