@@ -41,6 +41,11 @@ Range at_corners(Operation operation, Range a, Range b) {
                      apply(operation, a.upper, b.lower), apply(operation, a.upper, b.upper)});
 }
 
+/// For one that rises with both operands.
+Range between_extremes(Operation operation, Range a, Range b) {
+    return range_of({apply(operation, a.lower, b.lower), apply(operation, a.upper, b.upper)});
+}
+
 Range at_ends(Operation operation, Range a) {
     return range_of({apply(operation, a.lower), apply(operation, a.upper)});
 }
@@ -71,8 +76,8 @@ Range apply_to_ranges(Operation operation, Range a, Range b, Range c) {
     using std::numbers::pi;
     // clang-format off
     switch (operation) {
-    case add: case multiply: case less: case less_equal: case min: case max:
-        return at_corners(operation, a, b);
+    case add: case min: case max: return between_extremes(operation, a, b);
+    case multiply: case less: case less_equal: return at_corners(operation, a, b);
     case cbrt: case sign: case floor: case ceil: case round: case exp: case erf: case erfc:
     case atan: case sinh: case tanh: case asinh:
         return at_ends(operation, a);
@@ -80,7 +85,7 @@ Range apply_to_ranges(Operation operation, Range a, Range b, Range c) {
     case asin: case acos: case atanh: return at_ends(operation, {std::max(a.lower, -1.0), std::min(a.upper, 1.0)});
     case acosh: return at_ends(operation, {std::max(a.lower, 1.0), a.upper});
     case abs: case cosh: return at_ends(operation, magnitudes_in(a));
-    case hypot: return at_corners(operation, magnitudes_in(a), magnitudes_in(b));
+    case hypot: return between_extremes(operation, magnitudes_in(a), magnitudes_in(b));
     case divide: return may_be_zero(b) ? any_number : at_corners(operation, a, b);
     case pow: return power_over(a, b);
     case sin: return wave_over(operation, a, pi / 2);

@@ -22,6 +22,9 @@ bool is_step(expression::Operation operation) {
 HereAndBeside apply_on_branch(expression::Operation operation, HereAndBeside a, HereAndBeside b, HereAndBeside c) {
     using expression::Operation;
     const double here = expression::apply(operation, a.here, b.here, c.here);
+    if (a.here == a.beside && b.here == b.beside && c.here == c.beside) {
+        return {here, here};
+    }
     const double beside = expression::apply(operation, a.beside, b.beside, c.beside);
     if (is_step(operation)) {
         return {beside, beside};

@@ -15,6 +15,12 @@ double modulo(double dividend, double divisor) {
     return rest != 0 && (rest < 0) != (divisor < 0) ? rest + divisor : rest;
 }
 
+/// std::hypot is several times as slow, and is needed only where the squares leave the range of doubles.
+double length_of(double a, double b) {
+    const double length = std::sqrt(a * a + b * b);
+    return length > 1e-150 && length < 1e150 ? length : std::hypot(a, b);
+}
+
 bool is_true(double value) {
     return value < 0 || value > 0;
 }
@@ -36,7 +42,7 @@ double apply_to_numbers(Operation operation, double a, double b) {
     case min: return std::min(a, b);
     case max: return std::max(a, b);
     case mod: return modulo(a, b);
-    case hypot: return std::hypot(a, b);
+    case hypot: return length_of(a, b);
     // Adding zero turns -0 into 0: the side of the cut must not depend on how a zero came about.
     case atan2: return std::atan2(a + 0.0, b + 0.0);
     case sqrt: return std::sqrt(a);
