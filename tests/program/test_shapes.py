@@ -251,6 +251,27 @@ class Messages(ShapeTest):
             self.figures({**mesh, "shape": "hypot(x, y, z) - 0.9"})
             self.assertNotIn("warning", self.said)
 
+    def test_a_small_feature_beside_another_part_of_the_surface(self):
+        random = np.random.default_rng(5)
+        for mesh in GENERATED:
+            for radius in (0.01, 1e-4):
+                y, z = 0.3 + 0.4 * random.random(2)
+                for formula in (f"min(x - 0.43, hypot(x - 0.47, y - {y}, z - {z}) - {radius})",
+                                f"max(x - 0.51, {radius} - hypot(x - 0.47, y - {y}, z - {z}))"):
+                    with self.subTest(mesh=mesh, formula=formula):
+                        self.figures({**mesh, "cut": formula})
+                        self.assertRegex(self.said, "the cells miss features|too thin for the cells")
+
+    def test_sharp_edges_and_narrow_gaps_are_no_missed_features(self):
+        for mesh in GENERATED:
+            if mesh["generator"] == "tet":  # A bevel takes in the middles of tetrahedra, which is warned of.
+                continue
+            for formula in ("max(abs(x + 0.3*y - 0.65), abs(y - 0.3*x - 0.35), abs(z - 0.5)) - 0.33",
+                            "min(hypot(x, y - 0.5, z - 0.5), hypot(x - 1, y - 0.5, z - 0.5)) - 0.6"):
+                with self.subTest(mesh=mesh, formula=formula):
+                    self.figures({**mesh, "cells": 2000, "cut": formula})
+                    self.assertNotIn("miss features", self.said)
+
     def test_plugins_that_know_nothing_of_shapes(self):
         self.assertAlmostEqual(self.figures({"generator": "own_shape", "shape": 3}, "--plugin", *SWAPS)["volume"], 0.5)
         config = {"plugins": SWAPS, "mesh": {**HEX, "shape": "x - 0.5"}, "pipeline": {"topology": "unaware"}}

@@ -11,24 +11,37 @@
 namespace polyvem::cutting {
 namespace {
 
-BoundingBox box_round(const Topology& topology, IdRange<CellId> cells) {
-    const Ragged<CellId, VertexId>& vertices = topology.cell_to_vertices;
-    BoundingBox box;
-    for (Offset i = vertices.rows.first(CellId(cells.first())); i < vertices.rows.first(CellId(cells.last())); ++i) {
-        box.include(topology.position[vertices.values[i]]);
-    }
-    return box;
+Vec3 middle_of_box(const BoundingBox& box) {
+    return 0.5 * (box.lower + box.upper);
 }
 
-Formula::Range bounds_in(const Formula& formula, const BoundingBox& box) {
-    return formula.bounds(std::array<Formula::Range, 3>{
-        {{box.lower.x, box.upper.x}, {box.lower.y, box.upper.y}, {box.lower.z, box.upper.z}}});
+std::array<BoundingBox, 2> halves_of(const BoundingBox& box, int axis) {
+    std::array<BoundingBox, 2> halves{box, box};
+    halves[0].upper[axis] = halves[1].lower[axis] = middle_of_box(box)[axis];
+    return halves;
+}
+
+/// The slope of a formula along the direction that the variables 3, 4 and 5 hold. Its bounds are tighter than those of
+/// the gradient, since each branch of `min` or `max` keeps its own.
+Formula slope_along_direction(const Formula& formula) {
+    constexpr int distance = 6;
+    const Formula on_line = formula.with_variables([](int axis) {
+        return std::optional(Formula::variable(axis) + Formula::variable(distance) * Formula::variable(3 + axis));
+    });
+    return on_line.derivative(distance).with_variables(
+        [](int index) { return index == distance ? std::optional(Formula(0)) : std::nullopt; });
 }
 
 class FeatureSearch {
 public:
-    FeatureSearch(const Topology& topology, const LevelSet& level, std::span<const CellId> crossed)
-        : topology_(topology), level_(level), is_near_(topology.vertices().size(), false) {
+    FeatureSearch(const Topology& topology, const LevelSet& level, const Survey& survey,
+                  std::span<const CellId> crossed)
+        : topology_(topology),
+          level_(level),
+          intricate_(survey.intricate),
+          crossed_(crossed),
+          slope_(level.formula.has_branches() ? Formula(0) : slope_along_direction(level.formula)),
+          is_near_(topology.vertices().size(), false) {
         for (const CellId cell : crossed) {
             for (const VertexId vertex : topology.cell_to_vertices[cell]) {
                 is_near_[vertex] = true;
@@ -36,48 +49,127 @@ public:
         }
     }
 
-    void search(CellId cell, std::vector<Vec3>& found) const {
-        if (const std::optional<Vec3> point = search_in(cell); point && contains(cell, *point)) {
-            found.push_back(*point);
+    std::optional<Vec3> search(CellId cell) const {
+        const std::span<const VertexId> vertices = topology_.cell_to_vertices[cell];
+        if (!std::ranges::binary_search(crossed_, cell)) {
+            const Sign side = level_.sign(vertices[0]);
+            const bool is_near = std::ranges::any_of(vertices, [&](VertexId vertex) { return is_near_[vertex]; });
+            const std::optional<Vec3> point = is_near ? find_deep_bulge(cell, side) : find_other_sign(cell, side);
+            if (point && contains(cell, *point)) {
+                return point;
+            }
+            if (!is_near) {
+                return std::nullopt;
+            }
         }
+        // What becomes of a thin feature is checked after the cut.
+        const auto is_at_thin_feature = [&](VertexId vertex) { return level_.is_at_thin_feature[vertex]; };
+        const bool may_hide_one =
+            std::ranges::binary_search(intricate_, cell) && std::ranges::none_of(vertices, is_at_thin_feature);
+        return may_hide_one ? find_island(cell) : std::nullopt;
     }
 
 private:
-    std::optional<Vec3> search_in(CellId cell) const {
+    BoundingBox box_of(CellId cell) const {
+        return box_round(topology_, IdRange<CellId>(cell.index(), cell.index() + 1));
+    }
+    Sign sign_at(const Vec3& point) const { return sign_of(value_at(level_.formula, point)); }
+
+    /// A surface bulges a little into the cells beside those that it cuts. That is too much if it gets to the middle.
+    std::optional<Vec3> find_deep_bulge(CellId cell, Sign side) const {
         const std::span<const VertexId> vertices = topology_.cell_to_vertices[cell];
-        const Sign side = level_.sign(vertices[0]);
-        if (side == 0 || std::ranges::any_of(vertices, [&](VertexId vertex) { return level_.sign(vertex) != side; })) {
-            return std::nullopt;
+        Vec3 middle{};
+        for (const VertexId vertex : vertices) {
+            middle += topology_.position[vertex] / static_cast<double>(vertices.size());
         }
-        const auto is_missed = [&](const Vec3& point) { return side * value_at(level_.formula, point) < 0; };
-        // A surface bulges a little into the cells beside those that it cuts. That is too much if it gets to the
-        // middle.
-        if (std::ranges::any_of(vertices, [&](VertexId vertex) { return is_near_[vertex]; })) {
-            Vec3 middle{};
-            for (const VertexId vertex : vertices) {
-                middle += topology_.position[vertex] / static_cast<double>(vertices.size());
-            }
-            return is_missed(middle) ? std::optional(middle) : std::nullopt;
-        }
+        return sign_at(middle) == -side ? std::optional(middle) : std::nullopt;
+    }
+
+    /// Goes into the half of the box whose bounds reach furthest to the other side, again and again.
+    std::optional<Vec3> find_other_sign(CellId cell, Sign side) const {
         const auto least_in = [&](const BoundingBox& box) {
             const Formula::Range range = bounds_in(level_.formula, box);
             return side > 0 ? range.lower : -range.upper;
         };
-        BoundingBox box = box_round(topology_, IdRange<CellId>(cell.index(), cell.index() + 1));
+        BoundingBox box = box_of(cell);
         constexpr int most_halvings = 24;
         double least = least_in(box);
         for (int halving = 0; halving < most_halvings && least < 0; ++halving) {
-            const Vec3 middle = 0.5 * (box.lower + box.upper);
-            if (is_missed(middle)) {
-                return middle;
+            if (sign_at(middle_of_box(box)) == -side) {
+                return middle_of_box(box);
             }
-            std::array<BoundingBox, 2> halves{box, box};
-            halves[0].upper[halving % 3] = halves[1].lower[halving % 3] = middle[halving % 3];
+            const std::array<BoundingBox, 2> halves = halves_of(box, halving % 3);
             const std::array<double, 2> in_halves{least_in(halves[0]), least_in(halves[1])};
             box = halves[in_halves[1] < in_halves[0] ? 1 : 0];
             least = std::min(in_halves[0], in_halves[1]);
         }
         return std::nullopt;
+    }
+
+    /// Where another part of the surface is near, the other sign is no news. But a feature that is cut off from the
+    /// vertices has an extreme value in it, so this halves the boxes that may hold one, the largest first.
+    std::optional<Vec3> find_island(CellId cell) const {
+        constexpr std::size_t most_boxes = 256;
+        std::vector<std::pair<BoundingBox, int>> boxes{{box_of(cell), 0}};
+        for (std::size_t i = 0; i < std::min(boxes.size(), most_boxes); ++i) {
+            const auto [box, axis] = boxes[i];
+            if (rises_through(box)) {
+                continue;
+            }
+            if (const Formula::Range range = bounds_in(level_.formula, box); range.lower <= 0 && range.upper >= 0) {
+                for (const BoundingBox& half : halves_of(box, axis)) {
+                    boxes.emplace_back(half, (axis + 1) % 3);
+                }
+            } else if (const Vec3 point = middle_of_box(box); is_cut_off(cell, point) && contains(cell, point)) {
+                return point;
+            }
+        }
+        return std::nullopt;
+    }
+
+    /// Whether the formula is sure to rise along one direction in all of the box.
+    bool rises_through(const BoundingBox& box) const {
+        std::array<Formula::Range, 6> variables{};
+        for (int axis = 0; axis < 3; ++axis) {
+            const std::array<BoundingBox, 2> halves = halves_of(box, axis);
+            const double rise =
+                value_at(level_.formula, middle_of_box(halves[1])) - value_at(level_.formula, middle_of_box(halves[0]));
+            variables[axis] = {box.lower[axis], box.upper[axis]};
+            variables[3 + axis] = {rise / box.size()[axis], rise / box.size()[axis]};
+        }
+        return slope_.bounds(variables).lower > 0;
+    }
+
+    /// Whether the other sign lies between a point and each vertex of its own sign, in this cell and those around it.
+    bool is_cut_off(CellId cell, const Vec3& point) const {
+        const Sign side = sign_at(point);
+        const auto is_in_sight = [&](VertexId vertex) {
+            // The steps grow, since the feature may be tiny.
+            for (double share = 1e-4; share < 1; share *= 1.1) {
+                if (sign_at(point + share * (topology_.position[vertex] - point)) == -side) {
+                    return false;
+                }
+            }
+            return true;
+        };
+        std::vector<CellId> cells{cell};
+        constexpr std::size_t rings = 4; // The last has the hexahedra that share only a corner with the first.
+        for (std::size_t next = 0, ring = 0; ring < rings; ++ring) {
+            for (const std::size_t end = cells.size(); next < end; ++next) {
+                for (const VertexId vertex : topology_.cell_to_vertices[cells[next]]) {
+                    if (level_.sign(vertex) != -side && is_in_sight(vertex)) {
+                        return false;
+                    }
+                }
+                for (const FaceId face : topology_.cell_to_faces[cells[next]]) {
+                    const CellId other =
+                        topology_.owner[face] == cells[next] ? topology_.neighbour[face] : topology_.owner[face];
+                    cells.insert(cells.end(), other == CellId::none() || std::ranges::count(cells, other) > 0 ? 0 : 1,
+                                 other);
+                }
+            }
+        }
+        return true;
     }
 
     /// By the solid angle of its faces.
@@ -100,38 +192,21 @@ private:
 
     const Topology& topology_;
     const LevelSet& level_;
-    Column<VertexId, bool> is_near_;
+    std::span<const CellId> intricate_;
+    std::span<const CellId> crossed_;
+    Formula slope_;                  ///< 0 if the formula may jump.
+    Column<VertexId, bool> is_near_; ///< Whether it belongs to a crossed cell.
 };
 
 } // namespace
 
-std::vector<CellId> cells_near_zero(const Topology& topology, const Formula& formula) {
-    const auto has_one_sign = [&](std::size_t first, std::size_t last) {
-        const Formula::Range range = bounds_in(formula, box_round(topology, IdRange<CellId>(first, last)));
-        return range.lower >= 0 || range.upper <= 0;
-    };
-    return collect<CellId>(
-        topology.cells().size(), default_block, [&](std::size_t first, std::size_t last, auto& found) {
-            constexpr std::size_t group = 8; // Consecutive cells are close together, so one bound often clears many.
-            for (std::size_t start = first; start < last; start += group) {
-                const std::size_t end = std::min(start + group, last);
-                if (has_one_sign(start, end)) {
-                    continue;
-                }
-                for (std::size_t cell = start; cell < end; ++cell) {
-                    found.insert(found.end(), has_one_sign(cell, cell + 1) ? 0 : 1, CellId(cell));
-                }
-            }
-        });
-}
-
-std::vector<Vec3> find_missed_features(const Topology& topology, const LevelSet& level, std::span<const CellId> near,
+std::vector<Vec3> find_missed_features(const Topology& topology, const LevelSet& level, const Survey& survey,
                                        std::span<const CellId> crossed) {
-    const FeatureSearch search(topology, level, crossed);
-    return collect<Vec3>(near.size(), default_block, [&](auto first, auto last, auto& found) {
-        for (const CellId cell : near.subspan(first, last - first)) {
-            if (!std::ranges::binary_search(crossed, cell)) {
-                search.search(cell, found);
+    const FeatureSearch search(topology, level, survey, crossed);
+    return collect<Vec3>(survey.near.size(), short_block, [&](auto first, auto last, auto& found) {
+        for (const CellId cell : std::span(survey.near).subspan(first, last - first)) {
+            if (const std::optional<Vec3> point = search.search(cell)) {
+                found.push_back(*point);
             }
         }
     });

@@ -19,6 +19,19 @@ Vec3 times(const std::array<Vec3, 3>& matrix, const Vec3& vector) {
     return {dot(matrix[0], vector), dot(matrix[1], vector), dot(matrix[2], vector)};
 }
 
+/// Whether the plane goes through a face, or along an edge of one that does not lie in it.
+bool is_met(std::span<const double> heights, Loop face) {
+    double lowest = 0;
+    double highest = 0;
+    int on_plane = 0;
+    for (const int corner : face) {
+        lowest = std::min(lowest, heights[corner]);
+        highest = std::max(highest, heights[corner]);
+        on_plane += heights[corner] == 0 ? 1 : 0;
+    }
+    return (lowest < 0 && highest > 0) || (on_plane > 1 && lowest < highest);
+}
+
 } // namespace
 
 std::span<const Plane> PlaneFinder::find(std::span<const Vec3> points, const Loops& faces) {
@@ -149,13 +162,8 @@ int PlaneFinder::rate(const Vec3& point, const Vec3& normal) {
         const double cosine = std::abs(dot(normals_[face], normal));
         area += areas_[face];
         aligned_area += cosine < 1e-6 || cosine > 1 - 1e-12 ? areas_[face] : 0;
-        if (cosine > largest_cosine) {
-            std::array<std::size_t, 3> count{};
-            for (const int corner : (*faces_)[face]) {
-                ++count[sign_of(heights_[corner]) + 1];
-            }
-            const bool is_met = (count[0] > 0 && count[2] > 0) || (count[1] > 1 && count[0] + count[2] > 0);
-            largest_cosine = is_met ? cosine : largest_cosine;
+        if (cosine > largest_cosine && is_met(heights_, (*faces_)[face])) {
+            largest_cosine = cosine;
         }
     }
     const double variance = variance_along(normal);

@@ -14,7 +14,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
+#include <limits>
 
 namespace polyvem::cutting {
 namespace {
@@ -125,7 +128,7 @@ public:
         int cuts;
     };
 
-    explicit Refiner(DividedMesh& mesh) : mesh_(mesh), last_round_(mesh.vertices().size(), 0) {}
+    explicit Refiner(DividedMesh& mesh) : mesh_(mesh), rounds_at_(mesh.vertices().size(), 0) {}
 
     /// Returns the cells that could not be cut.
     std::vector<CellId> run(std::vector<Task> tasks) && {
@@ -136,7 +139,7 @@ public:
                 const std::span<const Task> some = std::span(tasks).subspan(first);
                 waiting_.assign(some.begin(), some.begin() + std::min<std::ptrdiff_t>(stretch, std::ssize(some)));
                 while (!waiting_.empty()) {
-                    run_round();
+                    run_rounds();
                 }
             }
             std::ranges::stable_sort(pieces_, {}, [&](const Task& task) { return mesh_.source_of(task.cell); });
@@ -145,30 +148,43 @@ public:
     }
 
 private:
-    void run_round() {
-        ++round_;
-        due_.clear();
+    /// A bit for each round.
+    using Rounds = std::uint64_t;
+
+    /// Gives each waiting cell the first round that none of its vertices has. That holds through the cuts, since cells
+    /// that share a new vertex shared an old one. A cell that finds no round goes on waiting.
+    void assign_rounds() {
+        corners_.clear();
         std::erase_if(waiting_, [&](const Task& task) {
-            corners_.clear();
-            bool is_free = true;
+            const auto first = std::ssize(corners_);
+            Rounds taken = 0;
             mesh_.for_each_face(task.cell, [&](FaceUse use) {
-                if (is_free) {
-                    mesh_.for_each_corner(use.face, [&](VertexId vertex) {
-                        corners_.push_back(vertex);
-                        is_free = is_free && last_round_[vertex] != round_;
-                    });
-                }
+                mesh_.for_each_corner(use.face, [&](VertexId vertex) {
+                    corners_.push_back(vertex);
+                    taken |= rounds_at_[vertex];
+                });
             });
-            if (is_free) {
-                std::ranges::for_each(corners_, [&](VertexId vertex) { last_round_[vertex] = round_; });
-                due_.push_back(task);
+            const std::size_t round = std::countr_one(taken);
+            if (round == due_.size()) {
+                return false;
             }
-            return is_free;
+            std::for_each(corners_.begin() + first, corners_.end(),
+                          [&](VertexId vertex) { rounds_at_[vertex] |= Rounds{1} << round; });
+            due_[round].push_back(task);
+            return true;
         });
-        batches_.run(
-            std::span<const Task>(due_),
-            [&](const Task& task, Bisection& plan, Bisector& bisector) { bisector.plan(mesh_, task.cell, plan); },
-            [&](const Task& task, Bisection& plan) { commit(task, plan); });
+        std::ranges::for_each(corners_, [&](VertexId vertex) { rounds_at_[vertex] = 0; });
+    }
+
+    void run_rounds() {
+        assign_rounds();
+        for (std::vector<Task>& tasks : due_) {
+            batches_.run(
+                std::span<const Task>(tasks),
+                [&](const Task& task, Bisection& plan, Bisector& bisector) { bisector.plan(mesh_, task.cell, plan); },
+                [&](const Task& task, Bisection& plan) { commit(task, plan); });
+            tasks.clear();
+        }
     }
 
     void commit(const Task& task, Bisection& plan) {
@@ -179,7 +195,7 @@ private:
         std::vector<VertexId>& vertices = plan.cell.vertices;
         for (const auto& [from, to, share] : plan.crossings) {
             vertices.push_back(mesh_.split_edge(vertices[from], vertices[to], share));
-            last_round_.push_back(0);
+            rounds_at_.push_back(0);
         }
         uses_.clear();
         for (std::size_t face = 0; face < plan.cell.uses.size(); ++face) {
@@ -198,12 +214,11 @@ private:
     }
 
     DividedMesh& mesh_;
-    Extended<VertexId, std::uint32_t> last_round_; ///< In which a cell with this vertex was cut.
-    std::uint32_t round_ = 0;
+    Extended<VertexId, Rounds> rounds_at_; ///< In which a cell with this vertex is cut.
     Batches<Bisection, Bisector> batches_;
     std::vector<Task> waiting_;
-    std::vector<Task> due_;
-    std::vector<Task> pieces_; ///< To be cut again.
+    std::array<std::vector<Task>, std::numeric_limits<Rounds>::digits> due_; ///< By round.
+    std::vector<Task> pieces_;                                               ///< To be cut again.
     std::vector<CellId> left_;
     std::vector<VertexId> corners_;
     std::vector<FaceUse> uses_;

@@ -57,16 +57,17 @@ public:
           side_(topology.cells().size()) {}
 
     reshaping::Draft run(std::span<const reshaping::Surface> earlier) && {
-        const std::vector<CellId> near = cells_near_zero(topology_, level_.formula);
+        const Survey survey = survey_cells(topology_, level_.formula);
         round_to_zero(find_cells_at_surface());
-        mark_thin_features(mesh_, level_, near);
+        mark_thin_features(mesh_, level_, survey.intricate);
         const Array<CellId> met = find_cells_at_surface();
-        const std::vector<Vec3> missed = find_missed_features(topology_, level_, near, met);
+        const std::vector<Vec3> missed = find_missed_features(topology_, level_, survey, met);
         const std::vector<FaceId> faces = faces_at_surface(met);
         std::vector<Vec3> rough = resolve_crossings(mesh_, level_, faces, cut_.snap);
         split_faces(faces);
         split_cells(met);
-        std::ranges::copy(find_broken_features(mesh_, level_, near, faces_between_sides()), std::back_inserter(rough));
+        std::ranges::copy(find_broken_features(mesh_, level_, survey.intricate, faces_between_sides()),
+                          std::back_inserter(rough));
         require_both_sides(missed, rough);
         warn_of_faults(missed, rough);
         project_new_vertices(mesh_, earlier, level_.formula.origin().key, &level_.formula);

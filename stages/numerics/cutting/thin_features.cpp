@@ -124,7 +124,12 @@ void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const Cell
 
 std::vector<Vec3> find_broken_features(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells,
                                        std::span<const FaceId> between) {
-    const std::vector<Edge> edges = edges_of(mesh, between, [](VertexId /*from*/, VertexId /*to*/) { return true; });
+    std::vector<FaceId> faces;
+    std::ranges::copy_if(between, std::back_inserter(faces), [&](FaceId face) {
+        return std::ranges::any_of(
+            mesh.cells_at(face), [&](CellId cell) { return std::ranges::binary_search(cells, mesh.source_of(cell)); });
+    });
+    const std::vector<Edge> edges = edges_of(mesh, faces, [](VertexId /*from*/, VertexId /*to*/) { return true; });
     std::vector<Vec3> broken = collect<Vec3>(edges.size(), default_block, [&](auto first, auto last, auto& found) {
         for (const Edge& edge : std::span(edges).subspan(first, last - first)) {
             const Vec3& from = mesh.position(edge[0]);

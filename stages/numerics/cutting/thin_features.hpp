@@ -12,8 +12,8 @@ namespace polyvem::cutting {
 /// Puts a vertex into each edge of these cells that passes through a thin feature, so that the signs show it.
 void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const CellId> cells);
 
-/// After the cut of these cells: points at which an edge still passes through a thin feature, or at which the faces
-/// between the two sides go across one.
+/// After the cut of these sorted cells: points at which an edge still passes through a thin feature, or at which the
+/// faces between the two sides go across one.
 std::vector<Vec3> find_broken_features(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells,
                                        std::span<const FaceId> between);
 
