@@ -67,9 +67,10 @@ public:
 
     /// Whether it may jump: it has an inequality, `sign`, a rounding, `mod` or `atan2`.
     bool has_branches() const;
-    /// The value at `variables` of the branches that hold at `beside`: on a jump, the limit from that side. Only `==`
-    /// and
-    /// `!=` are decided at `variables`. It need not be finite.
+    /// Its inequalities, signs and roundings, and the periods of its `mod`: formulas that are constant in pieces.
+    std::vector<Formula> switches() const;
+    /// The value at `variables` of the branches that hold at `beside`: on a jump, the limit from that side. Only
+    /// `==` and `!=` are decided at `variables`. It need not be finite.
     double limit(std::span<const double> variables, std::span<const double> beside) const;
 
     struct Range {

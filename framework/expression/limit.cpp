@@ -51,6 +51,22 @@ bool Formula::has_branches() const {
     });
 }
 
+std::vector<Formula> Formula::switches() const {
+    using expression::Operation;
+    expression::Graph graph;
+    std::vector<Formula> found;
+    for (const expression::TermId id : graph.import(data_->terms)) {
+        const expression::Term term = graph[id];
+        if (is_step(term.operation)) {
+            found.push_back(Formula(Data{graph.extract(id)}));
+        } else if (term.operation == Operation::mod) {
+            const expression::TermId ratio = graph.insert(Operation::divide, term.operands);
+            found.push_back(Formula(Data{graph.extract(graph.insert(Operation::floor, {ratio}))}));
+        }
+    }
+    return found;
+}
+
 double Formula::limit(std::span<const double> variables, std::span<const double> beside) const {
     thread_local std::vector<HereAndBeside> values;
     values.clear();

@@ -6,6 +6,7 @@
 #include "framework/pipeline/stage_keys.hpp"
 #include "framework/support/log.hpp"
 #include "python/src/arrays.hpp"
+#include "stages/components/reshaping.hpp"
 #include "stages/domain/fields/sources.hpp"
 #include "stages/numerics/fields/names.hpp"
 
@@ -76,6 +77,11 @@ void provide_fields(const std::vector<fields::Declaration>& arrays, Pipeline& pi
                     fmt::format("{} takes the place of the config's field '{}'", array.entry.path, array.name));
             }
             wanted.declarations.push_back(array);
+            if (const auto* known = pipeline.given.find<reshaping::Borders>(); known != nullptr && !array.per_point) {
+                reshaping::Borders borders = *known;
+                borders.are_all_faces = true;
+                pipeline.given.put(std::move(borders));
+            }
         }
         for (fields::Mention& mention : wanted.mentions) {
             mention.other_names.push_back(array.name);

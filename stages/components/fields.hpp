@@ -41,6 +41,8 @@ struct Mention {
 struct Wanted {
     std::vector<Declaration> declarations;
     std::vector<Mention> mentions;
+    /// Besides fields, these may make the formulas jump. They depend on x, y and z alone.
+    std::vector<Formula> switches;
 
     POLYVEM_OPAQUE_COMPONENT("wanted_fields")
 };

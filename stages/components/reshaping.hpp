@@ -32,12 +32,23 @@ struct Surface {
     Formula formula;
 };
 
+/// Where the problem's data may jump between two cells with the same labels. No cut moves such a face or merges cells
+/// across it.
+struct Borders {
+    std::vector<Formula> switches;   ///< Of x, y and z, and constant in pieces.
+    std::vector<std::string> arrays; ///< The names by which formulas may use arrays of the mesh, or their components.
+    bool are_all_faces = false;      ///< A file or a program has a value for each cell.
+
+    POLYVEM_OPAQUE_COMPONENT("problem_borders")
+};
+
 struct Reshaped {
     Mesh mesh;       ///< Conforming, with labels and arrays.
     Origins origins; ///< In the mesh as it was given.
     std::size_t given_cells = 0;
     std::size_t given_points = 0;
     std::vector<Surface> surfaces;
+    Borders borders; ///< As the last surface kept them.
     Repairs repairs; ///< What was done to the mesh as it was given.
 };
 

@@ -109,9 +109,8 @@ struct Agglomeration {
         }
     }
 
-    std::size_t count_for(const Topology& topology) const {
+    std::size_t count_for(const Topology& topology, bool is_generated) const {
         const std::size_t given = topology.cells().size();
-        const bool is_generated = topology.source.starts_with("generator ");
         if (merge == 0 && cells > 0 && !is_generated) {
             if (std::cmp_greater(cells, given)) {
                 throw InputError(
@@ -131,7 +130,7 @@ struct Agglomeration {
 
     void operator()(const Mesh& given, reshaping::Converted& result) const {
         reshaping::reshape(given, nullptr, "mesh.convert", result, [&](const Topology& topology, const Labels& labels) {
-            return agglomerate(Source(topology, labels), count_for(topology));
+            return agglomerate(Source(topology, labels), count_for(topology, given.is_generated));
         });
     }
 };

@@ -12,8 +12,8 @@ struct ReferenceCut : SurfaceStage {
     void validate(const Node& section) const { validate_as("cut", section); }
 
     void operator()(const Mesh& given, const reshaping::LastOf<reshaping::Converted, reshaping::Shaped>& last,
-                    reshaping::Cut& result) const {
-        run_as("cut", true, given, last.reshaped, result);
+                    const reshaping::Borders* borders, reshaping::Cut& result) const {
+        run_as("cut", true, given, last.reshaped, borders, result);
     }
 };
 

@@ -13,8 +13,8 @@ struct ReferenceShape : SurfaceStage {
     void validate(const Node& section) const { validate_as("shape", section); }
 
     void operator()(const Mesh& given, const reshaping::LastOf<reshaping::Converted>& last,
-                    reshaping::Shaped& result) const {
-        run_as("shape", false, given, last.reshaped, result);
+                    const reshaping::Borders* borders, reshaping::Shaped& result) const {
+        run_as("shape", false, given, last.reshaped, borders, result);
     }
 };
 

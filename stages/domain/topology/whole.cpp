@@ -5,11 +5,6 @@
 namespace polyvem::topology_stage {
 namespace {
 
-/// A generator fills several boxes one by one, and joining them is no news to the user.
-bool is_generated(const Mesh& mesh) {
-    return mesh.source.starts_with("generator ");
-}
-
 void connect_given(const Mesh& mesh, Topology& topology, Labels& labels) {
     if (mesh.element_to_sides.size() == 0) {
         refuse(mesh, "the mesh has no three-dimensional cells");
@@ -20,7 +15,7 @@ void connect_given(const Mesh& mesh, Topology& topology, Labels& labels) {
     }
     const MatchedMesh repaired = repair(mesh, topology.repairs);
     connect(repaired.mesh, repaired.twins, topology, labels, &mesh);
-    if (is_generated(mesh)) {
+    if (mesh.is_generated) {
         labels.interfaces.clear(); // Where a box covers the wall of another, there is no wall.
     } else {
         report_repairs(mesh.source, topology.repairs);

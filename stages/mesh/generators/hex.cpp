@@ -12,6 +12,7 @@ Mesh generate_hex(const GeneratorOptions& options, const Part& part) {
     };
     Mesh mesh = generate_grid(cube, options, part);
     mesh.source = "generator hex";
+    mesh.is_generated = true;
     return mesh;
 }
 

@@ -168,6 +168,7 @@ Mesh generate_prism(const VoronoiOptions& options, const Part& part) {
     Mesh mesh = options.has_several_boxes() ? fill_boxes(options, part, fill)
                                             : prisms_in_box(options, levels.cubes_across(options.box, 2), part);
     mesh.source = "generator prism";
+    mesh.is_generated = true;
     return mesh;
 }
 

@@ -32,6 +32,7 @@ Mesh generate_tet(const GeneratorOptions& options, const Part& part) {
     options.require_memory(part, 100);
     Mesh mesh = generate_grid(six_tetrahedra(), options, part);
     mesh.source = "generator tet";
+    mesh.is_generated = true;
     return mesh;
 }
 

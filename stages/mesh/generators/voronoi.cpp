@@ -43,6 +43,7 @@ Mesh generate_voronoi(const VoronoiOptions& options, const Part& part) {
     const auto fill = [&](std::size_t index) { return voronoi_cells_in_box(options_for_box(options, index), {}); };
     Mesh mesh = options.has_several_boxes() ? fill_boxes(options, part, fill) : voronoi_cells_in_box(options, part);
     mesh.source = "generator voronoi";
+    mesh.is_generated = true;
     return mesh;
 }
 

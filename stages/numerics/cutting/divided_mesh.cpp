@@ -7,7 +7,7 @@
 
 namespace polyvem::cutting {
 
-DividedMesh::DividedMesh(const Topology& topology, const Labels& labels)
+DividedMesh::DividedMesh(const Topology& topology, const Labels& labels, const Materials& materials)
     : topology_(topology),
       labels_(labels),
       vertices_(topology.vertices().size()),
@@ -23,7 +23,8 @@ DividedMesh::DividedMesh(const Topology& topology, const Labels& labels)
     for_each(topology.faces(), [&](FaceId face) {
         const CellId owner = topology.owner[face];
         const CellId neighbour = topology.neighbour[face];
-        const bool is_border = neighbour == CellId::none() || regions[owner.index()] != regions[neighbour.index()];
+        const bool is_border = neighbour == CellId::none() || regions[owner.index()] != regions[neighbour.index()] ||
+                               (!materials.empty() && materials[owner] != materials[neighbour]);
         faces_[face] = {Run{}, {owner, neighbour}, 2 * on_face[face.index()] + (is_border ? 1 : 0)};
     });
 }

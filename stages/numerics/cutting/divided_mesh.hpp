@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stages/numerics/cutting/cell_splitter.hpp"
+#include "stages/numerics/cutting/materials.hpp"
 #include "stages/numerics/reshaping/reshape.hpp"
 
 #include <array>
@@ -47,7 +48,7 @@ struct LooseCell {
 /// Threads may read at the same time, while none writes.
 class DividedMesh {
 public:
-    DividedMesh(const Topology& topology, const Labels& labels);
+    DividedMesh(const Topology& topology, const Labels& labels, const Materials& materials = {});
 
     const Topology& topology() const { return topology_; }
     const Labels& labels() const { return labels_; }
@@ -68,8 +69,8 @@ public:
     CellId source_of(CellId cell) const;
     /// The cell behind the face, and the one in front or none.
     const std::array<CellId, 2>& cells_at(FaceId face) const { return faces_[face].cells; }
-    /// 0 unless the face has to stay in place: on the boundary, with a label, or between regions. Faces with the same
-    /// labels have the same kind.
+    /// 0 unless the face has to stay in place: on the boundary, with a label, or between regions or materials. Faces
+    /// with the same labels have the same kind.
     std::uint32_t kind_of(FaceId face) const { return faces_[face].kind; }
 
     /// Calls `visit(vertex)` for the corners of a face, with those that were put into its edges.

@@ -77,11 +77,7 @@ private:
 
     /// A surface bulges a little into the cells beside those that it cuts. That is too much if it gets to the middle.
     std::optional<Vec3> find_deep_bulge(CellId cell, Sign side) const {
-        const std::span<const VertexId> vertices = topology_.cell_to_vertices[cell];
-        Vec3 middle{};
-        for (const VertexId vertex : vertices) {
-            middle += topology_.position[vertex] / static_cast<double>(vertices.size());
-        }
+        const Vec3 middle = middle_of_cell(topology_, cell);
         return sign_at(middle) == -side ? std::optional(middle) : std::nullopt;
     }
 
@@ -109,7 +105,7 @@ private:
     /// Where another part of the surface is near, the other sign is no news. But a feature that is cut off from the
     /// vertices has an extreme value in it, so this halves the boxes that may hold one, the largest first.
     std::optional<Vec3> find_island(CellId cell) const {
-        constexpr std::size_t most_boxes = 256;
+        constexpr std::size_t most_boxes = 1024;
         std::vector<std::pair<BoundingBox, int>> boxes{{box_of(cell), 0}};
         for (std::size_t i = 0; i < std::min(boxes.size(), most_boxes); ++i) {
             const auto [box, axis] = boxes[i];

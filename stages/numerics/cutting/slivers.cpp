@@ -2,11 +2,30 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace polyvem::cutting {
 namespace {
 
 constexpr double least_share_of_volume = 0.01;
+
+/// What a cell has to keep of its roundness, however many slivers it takes. So the pieces of a film, which are all
+/// slivers, do not grow into a few wide ones.
+constexpr double least_share_of_roundness = 0.75;
+
+double roundness_of(const Division::Piece& piece) {
+    return piece.volume / (piece.area * std::sqrt(piece.area));
+}
+
+Division::Piece measure_loose(const LooseCell& cell) {
+    Division::Piece piece{};
+    for (int face = 0; face < cell.faces.size(); ++face) {
+        const Vec3 area = area_of(cell.points, cell.faces[face]);
+        piece.volume += dot(area, middle_of(cell.points, cell.faces[face]) - cell.points[0]) / 3;
+        piece.area += norm(area);
+    }
+    return piece;
+}
 
 class SliverMerger {
 public:
@@ -27,22 +46,26 @@ public:
             contact->must_stay = contact->must_stay || mesh_.kind_of(own_.uses[face].face) != 0;
         }
         std::ranges::sort(contacts_, {}, [](const Contact& contact) { return std::pair(-contact.area, contact.cell); });
+        const Division::Piece own = measure_loose(own_);
         for (const Contact& contact : contacts_) {
-            if (!contact.must_stay && touch_in_a_disc(contact.cell)) {
-                uses_.clear();
-                std::ranges::copy_if(other_.uses, std::back_inserter(uses_),
-                                     [&](FaceUse use) { return across(use) != sliver; });
-                std::ranges::copy_if(own_.uses, std::back_inserter(uses_),
-                                     [&](FaceUse use) { return across(use) != contact.cell; });
-                side_.push_back(Sign{side_[sliver]});
-                return mesh_.merge_cells(contact.cell, sliver, uses_);
+            if (contact.must_stay || !touch_in_a_disc(contact.cell)) {
+                continue;
+            }
+            const Division::Piece other = measure_loose(other_);
+            merged_ = {side_[sliver], own.volume + other.volume, own.area + other.area - 2 * contact.area};
+            const double first =
+                own.volume > other.volume ? first_roundness(sliver, own) : first_roundness(contact.cell, other);
+            if (roundness_of(merged_) >= least_share_of_roundness * first) {
+                const CellId merged = join(sliver, contact.cell);
+                first_roundness_[merged] = first;
+                return merged;
             }
         }
         return CellId::none();
     }
 
     /// Of the cell that the last call returned.
-    double merged_volume() const { return volume_of(own_) + volume_of(other_); }
+    double merged_volume() const { return merged_.volume; }
 
 private:
     struct Contact {
@@ -53,13 +76,19 @@ private:
 
     CellId across(FaceUse use) const { return mesh_.cells_at(use.face)[use.reversed ? 0 : 1]; }
 
-    static double volume_of(const LooseCell& cell) {
-        double volume = 0;
-        for (int face = 0; face < cell.faces.size(); ++face) {
-            volume +=
-                dot(area_of(cell.points, cell.faces[face]), middle_of(cell.points, cell.faces[face]) - cell.points[0]);
-        }
-        return volume / 3;
+    /// Before it took any sliver.
+    double first_roundness(CellId cell, const Division::Piece& now) const {
+        const auto found = first_roundness_.find(cell);
+        return found != first_roundness_.end() ? found->second : roundness_of(now);
+    }
+
+    CellId join(CellId sliver, CellId other) {
+        uses_.clear();
+        std::ranges::copy_if(other_.uses, std::back_inserter(uses_),
+                             [&](FaceUse use) { return across(use) != sliver; });
+        std::ranges::copy_if(own_.uses, std::back_inserter(uses_), [&](FaceUse use) { return across(use) != other; });
+        side_.push_back(Sign{side_[sliver]});
+        return mesh_.merge_cells(other, sliver, uses_);
     }
 
     /// Whether all that the two cells share is one patch of faces without holes. Then their union is like a ball.
@@ -106,6 +135,8 @@ private:
     Extended<CellId, Sign>& side_;
     LooseCell own_;
     LooseCell other_;
+    Division::Piece merged_{};
+    std::map<CellId, double> first_roundness_;
     HalfEdges patch_;
     HalfEdges own_edges_;
     std::vector<int> own_place_; ///< For each vertex of the other cell; -1 if it is not shared.
@@ -116,10 +147,9 @@ private:
 } // namespace
 
 bool is_sliver(const Division& division, std::size_t piece) {
-    const auto roundness = [](const Division::Piece& one) { return one.volume / (one.area * std::sqrt(one.area)); };
     const Division::Piece& own = division.pieces[piece];
     const Division::Piece& largest = *std::ranges::max_element(division.pieces, {}, &Division::Piece::volume);
-    return own.volume < least_share_of_volume * division.volume() || roundness(own) < 0.25 * roundness(largest);
+    return own.volume < least_share_of_volume * division.volume() || roundness_of(own) < 0.25 * roundness_of(largest);
 }
 
 void merge_slivers(DividedMesh& mesh, Extended<CellId, Sign>& side, std::vector<Sliver> slivers) {

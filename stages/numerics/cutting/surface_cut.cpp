@@ -49,10 +49,10 @@ bool is_strictly_convex(const Topology& topology, CellId cell) {
 /// 4. Merge slivers with their neighbours.
 class SurfaceCutter {
 public:
-    SurfaceCutter(const Topology& topology, const Labels& labels, const SurfaceCut& cut)
+    SurfaceCutter(const Topology& topology, const Labels& labels, const Materials& materials, const SurfaceCut& cut)
         : topology_(topology),
           cut_(cut),
-          mesh_(topology, labels),
+          mesh_(topology, labels, materials),
           level_(cut.surface.formula, topology),
           side_(topology.cells().size()) {}
 
@@ -398,9 +398,9 @@ private:
 
 } // namespace
 
-reshaping::Draft cut_along(const Topology& topology, const Labels& labels, const SurfaceCut& cut,
-                           std::span<const reshaping::Surface> earlier) {
-    return SurfaceCutter(topology, labels, cut).run(earlier);
+reshaping::Draft cut_along(const Topology& topology, const Labels& labels, const Materials& materials,
+                           const SurfaceCut& cut, std::span<const reshaping::Surface> earlier) {
+    return SurfaceCutter(topology, labels, materials, cut).run(earlier);
 }
 
 } // namespace polyvem::cutting

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stages/numerics/cutting/materials.hpp"
 #include "stages/numerics/reshaping/reshape.hpp"
 
 #include <span>
@@ -15,7 +16,7 @@ struct SurfaceCut {
 
 /// Cuts a whole mesh along the zero of a formula. New vertices on the `earlier` surfaces lie on these. An InputError if
 /// all of the mesh is on one side.
-reshaping::Draft cut_along(const Topology& topology, const Labels& labels, const SurfaceCut& cut,
-                           std::span<const reshaping::Surface> earlier);
+reshaping::Draft cut_along(const Topology& topology, const Labels& labels, const Materials& materials,
+                           const SurfaceCut& cut, std::span<const reshaping::Surface> earlier);
 
 } // namespace polyvem::cutting

@@ -18,13 +18,17 @@ void SurfaceStage::validate_as(const std::string& name, const Node& section) con
 }
 
 void SurfaceStage::run_as(const std::string& name, bool keeps_both_sides, const Mesh& given,
-                          const reshaping::Reshaped* earlier, reshaping::Reshaped& result) const {
-    const SurfaceCut cut{{name, formula_at(formula, "mesh." + name)}, keeps_both_sides, snap};
+                          const reshaping::Reshaped* earlier, const reshaping::Borders* borders,
+                          reshaping::Reshaped& result) const {
+    const reshaping::Surface surface{name, formula_at(formula, "mesh." + name)};
+    const reshaping::Borders kept = borders != nullptr ? *borders : reshaping::Borders();
     reshaping::reshape(given, earlier, "mesh." + name, result, [&](const Topology& topology, const Labels& labels) {
-        return cut_along(topology, labels, cut,
+        const Materials materials = materials_of(kept, earlier != nullptr ? earlier->mesh : given, topology);
+        return cut_along(topology, labels, materials, {surface, keeps_both_sides, snap},
                          earlier != nullptr ? earlier->surfaces : std::span<const reshaping::Surface>());
     });
-    result.surfaces.push_back(cut.surface);
+    result.surfaces.push_back(surface);
+    result.borders = kept;
 }
 
 } // namespace polyvem::cutting

@@ -26,7 +26,7 @@ struct SurfaceStage {
 
     void validate_as(const std::string& name, const Node& section) const;
     void run_as(const std::string& name, bool keeps_both_sides, const Mesh& given, const reshaping::Reshaped* earlier,
-                reshaping::Reshaped& result) const;
+                const reshaping::Borders* borders, reshaping::Reshaped& result) const;
 };
 
 } // namespace polyvem::cutting

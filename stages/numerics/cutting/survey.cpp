@@ -58,6 +58,14 @@ BoundingBox box_round(const Topology& topology, IdRange<CellId> cells) {
     return box;
 }
 
+Vec3 middle_of_cell(const Topology& topology, CellId cell) {
+    Vec3 sum{};
+    for (const VertexId vertex : topology.cell_to_vertices[cell]) {
+        sum += topology.position[vertex];
+    }
+    return sum / static_cast<double>(topology.cell_to_vertices[cell].size());
+}
+
 Formula::Range bounds_in(const Formula& formula, const BoundingBox& box) {
     return formula.bounds(std::array<Formula::Range, 3>{
         {{box.lower.x, box.upper.x}, {box.lower.y, box.upper.y}, {box.lower.z, box.upper.z}}});

@@ -13,6 +13,9 @@ namespace polyvem::cutting {
 /// The box round these consecutive cells.
 BoundingBox box_round(const Topology& topology, IdRange<CellId> cells);
 
+/// The mean of its vertices.
+Vec3 middle_of_cell(const Topology& topology, CellId cell);
+
 Formula::Range bounds_in(const Formula& formula, const BoundingBox& box);
 
 /// Both lists are sorted.

@@ -147,7 +147,10 @@ Formula Scope::parse(const Node& node, std::vector<std::string> variables) {
         }
         return may_be_field(name);
     };
-    return with_named_formulas(Formula::parse(read_text(node), origin, {variables, constants_, is_field}));
+    Formula formula = with_named_formulas(Formula::parse(read_text(node), origin, {variables, constants_, is_field}));
+    std::ranges::copy_if(formula.switches(), std::back_inserter(wanted_.switches),
+                         [](const Formula& part) { return part.fields().empty() && part.degree_from(3) == 0; });
+    return formula;
 }
 
 Formula Scope::with_named_formulas(const Formula& parsed) const {

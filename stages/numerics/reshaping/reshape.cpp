@@ -89,6 +89,7 @@ void reshape_connected(const Connected& from, std::string_view key, Reshaped& re
         made.given_cells = from.earlier->given_cells;
         made.given_points = from.earlier->given_points;
         made.surfaces = from.earlier->surfaces;
+        made.borders = from.earlier->borders;
     }
     result = std::move(made);
 }
