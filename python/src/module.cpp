@@ -1,13 +1,10 @@
 // polyvem._core. The package in python/polyvem is its only user, and _core.pyi there has its types.
 
 #include "framework/config/json.hpp"
+#include "framework/driver/sweep_driver.hpp"
 #include "framework/pipeline/stage_keys.hpp"
 #include "framework/report/presentation.hpp"
-#include "framework/report/results_folder.hpp"
-#include "framework/report/results_log.hpp"
-#include "framework/support/interruption.hpp"
 #include "framework/support/log.hpp"
-#include "framework/support/log_filter.hpp"
 #include "python/src/callbacks.hpp"
 #include "python/src/components.hpp"
 #include "python/src/request.hpp"
@@ -27,42 +24,24 @@ struct FinishedJob {
 
 /// What `polyvem run` does, but that the files are optional.
 FinishedJob run_job(const Request& request, std::optional<std::string> directory, bool keep, bool keep_going) {
-    detail::RepeatFilter repeats;
     const Experiment experiment = request.experiment();
     if (!directory && experiment.config(0).find_path("output.directory") != nullptr) {
         directory = "";
     }
     const Sweep sweep = request.sweep(experiment, directory, keep);
-    for (const std::string& remark : sweep.notes()) {
-        note(remark);
-    }
     request.warn_of_unread_fields(sweep, experiment.size());
-    std::optional<ResultsFolder> folder;
-    if (directory) {
-        folder.emplace(sweep.directory());
-        folder->start_afresh(sweep.named_files());
-    }
-    ResultsLog log(folder ? folder->results_file() : "", experiment);
+    detail::SweepDriver driver(experiment, sweep, {.writes_files = directory.has_value()});
 
     FinishedJob job;
-    const auto starting = [&](std::size_t /*index*/) { repeats.begin_run(); };
-    const auto finished = [&](const RunOutcome& run) {
-        if (run.failure) {
-            detail::throw_if_interrupted();
-        }
-        log.add(run);
+    driver.run([&](const RunOutcome& run) {
         if (run.failure && !keep_going) {
             throw_again(*run.failure);
         }
         job.runs.push_back(run);
-        detail::throw_if_interrupted();
-    };
-    sweep.run({}, Scheduling::overlap, starting, finished);
-    if (folder) {
-        write_presentation(log.results(), sweep.directory());
-    }
+    });
     std::ranges::stable_sort(job.runs, {}, &RunOutcome::index);
-    job.results = to_json(log.results());
+    job.results = to_json(driver.results());
+    std::move(driver).present();
     return job;
 }
 
