@@ -63,7 +63,46 @@ std::string latex_of_character(std::string_view character) {
     return fmt::format("{{[}}U+{:04X}]", code_point_of(character));
 }
 
+/// Computer Modern's widths with its kerning, rounded up to a few classes. A hyphen may become a minus sign.
+double latex_character_width(std::string_view character) {
+    constexpr std::pair<std::string_view, double> classes[] = {
+        {"il.,:;`![]", 2.85},      {"fjrstI()_|'", 3.95}, {" cez", 4.5},  {"0123456789ag/*?$\"^~", 5.05},
+        {"dhknoquvxyJS\\{}", 5.6}, {"bp", 5.85},          {"mMW%#", 10.3}};
+    if (character.size() > 1) {
+        return latex_of_character(character).starts_with("{[}U+") ? 62 : 14.1;
+    }
+    const auto* found = std::ranges::find_if(
+        classes, [&](const auto& one) { return one.first.find(character) != std::string_view::npos; });
+    return found != std::end(classes) ? found->second : 7.9;
+}
+
+std::string_view first_character(std::string_view text) {
+    return text.substr(0, std::max<std::size_t>(utf8_character_size(text), 1));
+}
+
 } // namespace
+
+double latex_width(std::string_view text) {
+    double width = 0;
+    for (; !text.empty(); text.remove_prefix(first_character(text).size())) {
+        width += latex_character_width(first_character(text));
+    }
+    return width;
+}
+
+std::vector<std::string> folded_to_width(std::string_view text, double width) {
+    std::vector<std::string> lines(1);
+    for (; !text.empty(); text.remove_prefix(first_character(text).size())) {
+        while (!lines.back().empty() && latex_width(lines.back()) + latex_width(first_character(text)) > width) {
+            const std::size_t end = std::min(lines.back().rfind(' '), lines.back().size() - 1) + 1;
+            std::string word = lines.back().substr(end);
+            lines.back().resize(end);
+            lines.push_back(std::move(word));
+        }
+        lines.back() += first_character(text);
+    }
+    return lines;
+}
 
 std::string latex_escaped(std::string_view text) {
     const std::string line = on_one_line(text);

@@ -2,13 +2,15 @@
 
 #include "framework/report/drawing/markup.hpp"
 #include "framework/report/latex.hpp"
+#include "framework/support/function_ref.hpp"
 #include "framework/support/text.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>
-#include <cstdint>
+#include <cmath>
+#include <numeric>
 
 namespace polyvem::report {
 namespace {
@@ -37,15 +39,6 @@ std::string csv_field(const std::string& text) {
         field.append(byte == '"' ? 2 : 1, byte);
     }
     return field.find_first_of(",\"\r\n") == std::string::npos ? field : '"' + field + '"';
-}
-
-std::string latex_cell(const TableCell& cell) {
-    constexpr std::size_t longest_text = 120; // TeX gives up on a line that is several metres long.
-    if (const auto parts = mantissa_and_exponent(cell)) {
-        return fmt::format("${} \\times 10^{{{}}}$", parts->first, parts->second);
-    }
-    return cell.value && cell.text.starts_with('-') ? "$-$" + cell.text.substr(1)
-                                                    : latex_escaped(shortened(cell.text, longest_text));
 }
 
 std::string html_cell(const TableCell& cell) {
@@ -111,85 +104,176 @@ std::vector<std::size_t> column_widths(const Table& table) {
     return widths;
 }
 
-/// The columns that a medium shows, in parts if the table wraps at so many characters.
-std::vector<std::vector<std::size_t>> wrapped_columns(const Table& table, bool TableColumn::*is_shown,
-                                                      std::size_t line) {
-    const std::vector<std::size_t> widths = column_widths(table);
-    std::vector<std::size_t> leading;
-    std::size_t leading_width = 0;
-    std::vector<std::vector<std::size_t>> parts(1);
-    std::size_t used = 0;
-    for (std::size_t column = 0; column < widths.size(); ++column) {
-        if (!(table.columns[column].*is_shown)) {
-            continue;
+std::vector<std::size_t> columns_in(const Table& table, bool TableColumn::*is_shown) {
+    std::vector<std::size_t> shown;
+    for (std::size_t column = 0; column < table.columns.size(); ++column) {
+        if (table.columns[column].*is_shown) {
+            shown.push_back(column);
         }
-        if (column < table.leading_columns) {
+    }
+    return shown;
+}
+
+/// The columns in parts that fit on a line. Each begins with those before `first_own`, and has at least one more.
+std::vector<std::vector<std::size_t>> wrapped_columns(const std::vector<std::size_t>& shown, std::size_t first_own,
+                                                      FunctionRef<double(std::size_t)> width_of, double line) {
+    std::vector<std::size_t> leading;
+    double leading_width = 0;
+    std::vector<std::vector<std::size_t>> parts(1);
+    double used = 0;
+    for (const std::size_t column : shown) {
+        if (column < first_own) {
             leading.push_back(column);
-            leading_width += widths[column] + 2;
-        } else if (table.may_wrap && parts.back().size() > leading.size() && used + widths[column] + 2 > line) {
+            leading_width += width_of(column);
+        } else if (parts.back().size() > leading.size() && used + width_of(column) > line) {
             parts.push_back(leading);
             used = leading_width;
         }
         parts.back().push_back(column);
-        used += widths[column] + 2;
+        used += width_of(column);
     }
     return parts;
 }
 
-/// As in a paper, leading cells that only repeat those above them in a group are blank.
-std::vector<std::string> latex_fields(const Table& table, std::size_t index, const std::vector<std::size_t>& shown) {
-    const TableRow& row = table.rows[index];
-    bool repeats = row.kind == RowKind::data && index > 0 && table.rows[0].kind == RowKind::first_of_group;
-    std::vector<std::string> fields;
-    for (const std::size_t column : shown) {
-        repeats = repeats && column + 1 < table.leading_columns &&
-                  row.cells[column].text == table.rows[index - 1].cells[column].text;
-        const bool is_label = row.kind == RowKind::summary && fields.empty();
-        fields.push_back(repeats ? "" : latex_cell(row.cells[is_label ? 0 : column]));
-    }
-    return fields;
-}
-
-/// Commands that fit the columns on the page of an `article`, as far as smaller type can. Empty if they fit anyway.
-std::string latex_narrowing(const Table& table, const std::vector<std::size_t>& shown) {
-    constexpr double page = 345; // In points, like the other lengths.
-    constexpr double letter = 4.9;
+/// For a line of so many characters.
+std::vector<std::vector<std::size_t>> parts_on_screen(const Table& table, double line) {
     const std::vector<std::size_t> widths = column_widths(table);
-    double text = 0;
-    for (const std::size_t column : shown) {
-        std::size_t width = widths[column];
-        for (const TableRow& row : table.rows) { // A power of ten is wider than its "e-03".
-            const TableCell& cell = row.cells[column];
-            width = std::max(width, mantissa_and_exponent(cell) ? cell.text.size() + 2 : 0);
-        }
-        text += letter * width;
-    }
-    const auto fits = [&](double scale, double margin) { return scale * text + 2 * margin * shown.size() <= page; };
-    if (fits(1, 6)) {
-        return "";
-    }
-    const char* size = fits(0.925, 3) ? "small" : (fits(0.85, 3) ? "footnotesize" : "scriptsize");
-    return fmt::format("\\{}\\setlength{{\\tabcolsep}}{{{}pt}}", size, fits(0.79, 3) ? 3 : 2);
+    const auto width_of = [&](std::size_t column) { return static_cast<double>(widths[column] + 2); };
+    return wrapped_columns(columns_in(table, &TableColumn::on_screen), table.leading_columns, width_of,
+                           table.may_wrap ? line : HUGE_VAL);
 }
 
-std::string latex_of_columns(const Table& table, const std::vector<std::size_t>& shown) {
-    std::string alignment;
-    std::vector<std::string> headings;
-    for (const std::size_t index : shown) {
-        const TableColumn& column = table.columns[index];
-        alignment += column.is_text ? 'l' : 'r';
-        headings.push_back(first_given(column.latex, latex_cell({column.heading})));
+/// Fits a table into the text of an `article`: by smaller type, then in several parts, with long texts on several
+/// lines. Lengths are in points, and those of texts are at the normal size.
+class PaperTable {
+public:
+    explicit PaperTable(const Table& table) : table_(table), widths_(table.columns.size()) {
+        const std::vector<std::size_t> shown = columns_in(table, &TableColumn::in_paper);
+        for (const std::size_t column : shown) {
+            std::string heading = table.columns[column].latex;
+            std::erase_if(heading,
+                          [](char sign) { return std::string_view("$^_{}").find(sign) != std::string_view::npos; });
+            widths_[column] = latex_width(first_given(heading, table.columns[column].heading));
+            for (const TableRow& row : table.rows) {
+                widths_[column] = std::max(widths_[column], width_of(cell_in(row, column, shown)));
+            }
+        }
+        parts_ = {shown};
+        // If the leading columns alone fill the page, only the first is repeated.
+        if (!all_parts_fit() && !wrap(shown, table.leading_columns)) {
+            wrap(shown, shown.front() + 1);
+        }
     }
-    std::string text =
-        "\\begin{tabular}{" + first_given(alignment, "l") + "}\n\\toprule\n" + join(headings, " & ") + " \\\\\n";
-    for (std::size_t row = 0; row < table.rows.size(); ++row) {
-        text += table.rows[row].kind == RowKind::first_of_group || row == 0 ? "\\midrule\n" : "";
-        text += join(latex_fields(table, row, shown), " & ") + " \\\\\n";
+
+    std::string source() const {
+        std::vector<std::string> tabulars;
+        for (const std::vector<std::size_t>& part : parts_) {
+            const Type* type = std::find_if(types, &smallest, [&](const Type& one) { return fits(part, one); });
+            tabulars.push_back(fmt::format("\\noindent{{{}{}}}\n", type->commands, tabular(part)));
+        }
+        return join(tabulars, "\\par\\medskip\n");
     }
-    text += "\\bottomrule\n\\end{tabular}";
-    const std::string narrowing = latex_narrowing(table, shown);
-    return (narrowing.empty() ? text : '{' + narrowing + text + '}') + '\n';
-}
+
+private:
+    struct Type {
+        const char* commands;
+        double scale; ///< Of the width of its letters.
+        double margin;
+    };
+
+    static constexpr Type types[] = {{"", 1, 6},
+                                     {R"(\small\setlength{\tabcolsep}{3pt})", 0.925, 3},
+                                     {R"(\footnotesize\setlength{\tabcolsep}{3pt})", 0.85, 3},
+                                     {R"(\scriptsize\setlength{\tabcolsep}{3pt})", 0.81, 3},
+                                     {R"(\scriptsize\setlength{\tabcolsep}{2pt})", 0.81, 2}};
+    static constexpr const Type& smallest = types[std::size(types) - 1];
+    static constexpr double page = 345;
+    static constexpr std::size_t longest_text = 120; ///< In characters.
+
+    static double width_of(const TableCell& cell) {
+        if (const auto parts = mantissa_and_exponent(cell)) {
+            constexpr double times_ten = 23;
+            return latex_width(parts->first) + times_ten + 0.87 * latex_width(std::to_string(parts->second));
+        }
+        return latex_width(shortened(cell.text, longest_text));
+    }
+
+    /// The label of a summary row stays, though its own column may be hidden.
+    static const TableCell& cell_in(const TableRow& row, std::size_t column, const std::vector<std::size_t>& shown) {
+        return row.cells[row.kind == RowKind::summary && column == shown.front() ? 0 : column];
+    }
+
+    double room_of(std::size_t column, const Type& type) const {
+        return type.scale * std::min(widths_[column], longest_line_) + 2 * type.margin;
+    }
+
+    bool fits(const std::vector<std::size_t>& part, const Type& type) const {
+        const auto add = [&](double sum, std::size_t column) { return sum + room_of(column, type); };
+        return std::accumulate(part.begin(), part.end(), 0.0, add) <= page;
+    }
+
+    bool all_parts_fit() const {
+        return std::ranges::all_of(parts_, [&](const auto& part) { return fits(part, smallest); });
+    }
+
+    /// The shortest line still holds any number.
+    bool wrap(const std::vector<std::size_t>& shown, std::size_t first_own) {
+        for (const double line : {240, 180, 130, 100, 75}) {
+            longest_line_ = line;
+            parts_ = wrapped_columns(
+                shown, first_own, [&](std::size_t column) { return room_of(column, smallest); }, page);
+            if (all_parts_fit()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    std::string field(const TableCell& cell) const {
+        if (const auto parts = mantissa_and_exponent(cell)) {
+            return fmt::format("${} \\times 10^{{{}}}$", parts->first, parts->second);
+        }
+        std::vector<std::string> lines = folded_to_width(shortened(cell.text, longest_text), longest_line_);
+        std::ranges::transform(lines, lines.begin(), latex_escaped);
+        return lines.size() == 1 ? lines.front()
+                                 : R"(\begin{tabular}[t]{@{}l@{}})" + join(lines, "\\\\") + R"(\end{tabular})";
+    }
+
+    /// As in a paper, leading cells that only repeat those above them in a group are blank.
+    std::vector<std::string> fields(std::size_t index, const std::vector<std::size_t>& part) const {
+        const TableRow& row = table_.rows[index];
+        bool repeats = row.kind == RowKind::data && index > 0 && table_.rows[0].kind == RowKind::first_of_group;
+        std::vector<std::string> texts;
+        for (const std::size_t column : part) {
+            repeats = repeats && column + 1 < table_.leading_columns &&
+                      row.cells[column].text == table_.rows[index - 1].cells[column].text;
+            texts.push_back(repeats ? "" : field(cell_in(row, column, part)));
+        }
+        return texts;
+    }
+
+    std::string tabular(const std::vector<std::size_t>& part) const {
+        std::string alignment;
+        std::vector<std::string> headings;
+        for (const std::size_t index : part) {
+            const TableColumn& column = table_.columns[index];
+            alignment += column.is_text ? 'l' : 'r';
+            headings.push_back(first_given(column.latex, field({column.heading})));
+        }
+        std::string text =
+            "\\begin{tabular}{" + first_given(alignment, "l") + "}\n\\toprule\n" + join(headings, " & ") + " \\\\\n";
+        for (std::size_t row = 0; row < table_.rows.size(); ++row) {
+            text += table_.rows[row].kind == RowKind::first_of_group || row == 0 ? "\\midrule\n" : "";
+            text += join(fields(row, part), " & ") + " \\\\\n";
+        }
+        return text + "\\bottomrule\n\\end{tabular}";
+    }
+
+    const Table& table_;
+    std::vector<double> widths_; ///< Of the columns, with each text on one line.
+    double longest_line_ = HUGE_VAL;
+    std::vector<std::vector<std::size_t>> parts_;
+};
 
 } // namespace
 
@@ -200,10 +284,10 @@ TableColumn* Table::find_column(const std::string& name) {
 }
 
 std::string Table::text() const {
-    constexpr std::size_t terminal_width = 118;
+    constexpr double terminal_width = 118;
     const std::vector<std::size_t> widths = column_widths(*this);
     std::vector<std::string> parts;
-    for (const std::vector<std::size_t>& shown : wrapped_columns(*this, &TableColumn::on_screen, terminal_width)) {
+    for (const std::vector<std::size_t>& shown : parts_on_screen(*this, terminal_width)) {
         parts.push_back(text_of_columns(*this, shown, widths));
     }
     std::string text = on_one_line(title) + '\n' + join(parts, "\n");
@@ -214,7 +298,7 @@ std::string Table::text() const {
 }
 
 std::string Table::csv() const {
-    const std::vector<std::size_t> shown = wrapped_columns(*this, &TableColumn::in_csv, SIZE_MAX).front();
+    const std::vector<std::size_t> shown = columns_in(*this, &TableColumn::in_csv);
     std::vector<std::string> fields;
     fields.reserve(shown.size());
     for (const std::size_t column : shown) {
@@ -233,18 +317,13 @@ std::string Table::csv() const {
 }
 
 std::string Table::latex() const {
-    constexpr std::size_t paper_width = 88;
-    std::vector<std::string> parts;
-    for (const std::vector<std::size_t>& shown : wrapped_columns(*this, &TableColumn::in_paper, paper_width)) {
-        parts.push_back(latex_of_columns(*this, shown));
-    }
-    return fmt::format("% {}. Needs \\usepackage{{booktabs}}.\n", on_one_line(title)) + join(parts, "\\par\\medskip\n");
+    return fmt::format("% {}. Needs \\usepackage{{booktabs}}.\n", on_one_line(title)) + PaperTable(*this).source();
 }
 
 std::string Table::html() const {
-    constexpr std::size_t page_width = 124;
+    constexpr double page_width = 124;
     std::string markup;
-    for (const std::vector<std::size_t>& shown : wrapped_columns(*this, &TableColumn::on_screen, page_width)) {
+    for (const std::vector<std::size_t>& shown : parts_on_screen(*this, page_width)) {
         markup += element("div", html_of_columns(*this, shown), R"(class="scroll")");
     }
     for (const std::string& note : notes) {

@@ -34,7 +34,7 @@ struct Table {
     std::vector<TableColumn> columns;
     std::vector<TableRow> rows;
     std::vector<std::string> notes;
-    bool may_wrap = false;           ///< If it is too wide it goes on below, with its leading columns again.
+    bool may_wrap = false;           ///< Too wide for the screen, it goes on below with its leading columns again.
     std::size_t leading_columns = 1; ///< Those that say what a row is about.
 
     /// By its name or, if it has none, its heading. Null if there is none.
@@ -43,7 +43,7 @@ struct Table {
     std::string text() const;
     /// Without the summary rows and the notes.
     std::string csv() const;
-    /// A `tabular`, or one for each part if it wraps. It needs the package booktabs.
+    /// A `tabular`, or several if it is too wide for an `article`. It needs the package booktabs.
     std::string latex() const;
     /// Without the title.
     std::string html() const;

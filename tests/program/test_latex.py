@@ -1,5 +1,6 @@
-"""Formulas and names of any kind in the LaTeX tables."""
+"""Formulas and names of any kind in the LaTeX tables, and that these fit the page."""
 
+import re
 import shutil
 import subprocess
 import unittest
@@ -8,8 +9,25 @@ import made_results as made
 from harness import main
 from reports import ReportTest
 
+needs_pdflatex = unittest.skipUnless(shutil.which("pdflatex"), "needs pdflatex and the package booktabs")
 
-class Symbols(ReportTest):
+
+class LatexTest(ReportTest):
+    def assert_all_fit(self):
+        """The tables of all reports so far."""
+        inputs = "".join(f"\\input{{{table.relative_to(self.folder)}}}\\clearpage\n"
+                         for table in sorted(self.folder.glob("*/*.tex")))
+        self.assertIn("summary.tex", inputs)
+        self.write("all.tex", f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{inputs}"
+                              "\\end{document}\n")
+        done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"], cwd=self.folder,
+                              capture_output=True, text=True, errors="replace", timeout=120)
+        self.assertEqual(done.returncode, 0, done.stdout[-2000:])
+        log = (self.folder / "all.log").read_text(errors="replace")
+        self.assertEqual(re.findall(r"(?:\(\./\S+\s+)?(?:Missing character|Overfull \\hbox).*", log), [])
+
+
+class Symbols(LatexTest):
     def awkward_tables(self):
         symbols = "".join(map(chr, [*range(1, 0x250), *range(0x370, 0x400), *range(0x2000, 0x2080),
                                     *range(0x2200, 0x2270)]))
@@ -18,7 +36,6 @@ class Symbols(ReportTest):
         fluxes = [{"entry": "label a_b & c", "type": "dirichlet", "faces": 1, "flux": {"c_1%": -1.5e-9}}]
         self.report([made.modes(2, parameters={"problem.diffusion": text}, fluxes=fluxes, **{"my_#": {"$x": 1}})
                      for text in texts])
-        return sorted(self.out.glob("*.tex"))
 
     def test_symbols_become_commands(self):
         self.awkward_tables()
@@ -27,27 +44,50 @@ class Symbols(ReportTest):
                      "{[}U+4E2D]{[}U+6587] {[}U+1F600]"]:
             self.assertIn(f"\n{line} & ", table)
 
-    @unittest.skipUnless(shutil.which("pdflatex"), "needs pdflatex and the package booktabs")
+    @needs_pdflatex
     def test_pdflatex_compiles_them_whatever_the_formulas_hold(self):
-        inputs = "".join(f"\\input{{out/{table.name}}}\\clearpage\n" for table in self.awkward_tables())
-        self.write("all.tex", f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{inputs}"
-                              "\\end{document}\n")
-        done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"], cwd=self.folder,
-                              capture_output=True, text=True, errors="replace", timeout=120)
-        self.assertEqual(done.returncode, 0, done.stdout[-2000:])
-        self.assertNotIn("Missing character", (self.folder / "all.log").read_text(errors="replace"))
+        self.awkward_tables()
+        self.assert_all_fit()
 
-    @unittest.skipUnless(shutil.which("pdflatex"), "needs pdflatex and the package booktabs")
+
+@needs_pdflatex
+class Widths(LatexTest):
     def test_a_sweep_over_three_keys_fits_the_page(self):
         runs = made.nine_curves()
         for run in runs:
             run["parameters"]["mesh.file"] = f"a_{run['parameters'].pop('mesh.cells')}.vtu"
         self.report(runs)
-        self.write("all.tex", r"\documentclass{article}\usepackage{booktabs}\begin{document}"
-                              r"\noindent\input{out/summary.tex}\end{document}")
-        done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"], cwd=self.folder,
-                              capture_output=True, text=True, errors="replace", timeout=120, check=True)
-        self.assertNotIn(r"Overfull \hbox", done.stdout)
+        self.assert_all_fit()
+        self.assertEqual((self.out / "summary.tex").read_text().count(r"\toprule"), 1)
+
+    def test_the_times_of_any_number_of_runs_fit(self):
+        for count in range(1, 24):
+            stages = {name: {"seconds": 0.0123} for name in ["mesh", "element_kernels", "solution_checks"]}
+            self.report([made.run_on(n + 2, stages=stages, peak_memory_bytes=45.6e6) for n in range(count)],
+                        name=f"runs{count}")
+        self.assert_all_fit()
+
+    def test_a_table_of_errors_with_many_columns_goes_on_below(self):
+        runs = made.nine_curves()
+        for run in runs:
+            run["parameters"]["pipeline.solve.use"] = "multigrid" if run["config"]["order"] == 1 else "two_level"
+            run.update(estimate=run["errors"]["h1"], solve={"iterations": 120}, parallel={"ranks": 4, "imbalance": 1})
+        self.report(runs)
+        self.assert_all_fit()
+        self.assertEqual((self.out / "summary.tex").read_text().count("\nstabilization & order & solve & cells & "), 3)
+
+    def test_many_keys_with_long_values_fit(self):
+        for keys in [1, 2, 4, 20]:
+            values = [{f"problem.constants.k{key}": f"{n} + sin(pi * x) * exp(y)" * 4 for key in range(keys)}
+                      for n in (2, 3)]
+            self.report([{**made.beam(2), "parameters": parameters} for parameters in values], name=f"keys{keys}")
+        self.assert_all_fit()
+
+    def test_no_character_is_wider_than_it_is_taken_for(self):
+        for code, letter in enumerate([*map(chr, range(33, 127)), *"Æ…—∞√Ωœ中😀", "-x ", ". ", "bo", "f)"]):
+            self.report([made.modes(n, parameters={"problem.diffusion": letter * length})
+                         for n, length in [(2, 1), (3, 12 + code % 5), (4, 100)]], name=f"letter{code}")
+        self.assert_all_fit()
 
 
 if __name__ == "__main__":
