@@ -2,6 +2,7 @@
 
 #include "framework/parallel/ranks.hpp"
 #include "framework/report/results.hpp"
+#include "framework/report/study.hpp"
 #include "framework/support/activity.hpp"
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
@@ -89,8 +90,7 @@ std::set<std::string> ResultsFolder::files_of_earlier_results() const {
     try {
         const Node results = read_results(results_file());
         for (const Node& run : results.find("runs")->children()) {
-            const Node* files = run.find("files");
-            for (const Node& file : files != nullptr ? files->children() : std::vector<Node>()) {
+            for (const Node& file : report::member(run, "files").children()) {
                 names.insert(file.text());
             }
         }

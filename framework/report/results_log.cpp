@@ -6,6 +6,7 @@
 #include "framework/report/growing_json.hpp"
 #include "framework/report/results.hpp"
 #include "framework/report/results_record.hpp"
+#include "framework/report/study.hpp"
 #include "framework/support/log.hpp"
 
 #include <fmt/core.h>
@@ -33,11 +34,6 @@ std::string digest_of_file(const std::string& path) {
     return fmt::format("{} bytes, crc32 {:08x}", size, checksum);
 }
 
-Node member_or_null(const Node& node, std::string_view key) {
-    const Node* found = node.find(key);
-    return found != nullptr ? *found : Node();
-}
-
 /// As it would be read back from the file, and without the folder, which may have been moved.
 Node comparable_config(const Node& config) {
     Node copy = parse_json(to_json(config), "");
@@ -49,14 +45,13 @@ Node comparable_config(const Node& config) {
 
 run_steps::Place place_of_record(const Node& run) {
     const auto count = [&](std::string_view key) {
-        const Node* found = run.find_path(key);
-        return static_cast<std::size_t>(read_integer(found != nullptr ? *found : Node()));
+        return static_cast<std::size_t>(read_integer(report::member(run, key)));
     };
     if (run.find("in_sweep") == nullptr) {
         return {count("number") - 1, 0, count("number")};
     }
     return {count("in_sweep.run") - 1, count("in_sweep.step"), count("number"),
-            member_or_null(*run.find("in_sweep"), "last").text() != "false"};
+            report::member(run, "in_sweep.last").text() != "false"};
 }
 
 /// If the run's limits have only been raised since this step, it gets the new ones, under which it would be the same.
@@ -68,14 +63,14 @@ bool take_raised_limits(Node& run, std::size_t index, const Experiment& experime
     if (before == nullptr || loop->goes_further == nullptr) {
         return false;
     }
-    const Node now = member_or_null(comparable_config(pipeline.config), loop->key);
+    const Node now = report::member(comparable_config(pipeline.config), loop->key);
     if (first_difference(*before, now).empty() || !loop->goes_further(*before, now)) {
         return false;
     }
     run.at("config").at(loop->key) = now;
     const RunOutcome empty{
         .parameters = experiment.parameters(index), .config = pipeline.config, .figures = Node::map()};
-    run.at("parameters") = member_or_null(record_of_run(empty), "parameters"); // A limit may be what is swept.
+    run.at("parameters") = report::member(record_of_run(empty), "parameters"); // A limit may be what is swept.
     return true;
 }
 
@@ -97,7 +92,7 @@ std::set<std::size_t> ResultsLog::resume(const Experiment& experiment) {
     std::set<std::size_t> finished;
     std::set<std::size_t> numbers;
     try {
-        if (const std::string version = member_or_null(earlier, "version").text(); version != POLYVEM_VERSION) {
+        if (const std::string& version = report::member(earlier, "version").text(); version != POLYVEM_VERSION) {
             throw InputError(fmt::format("it is from version {}, and this is {}", version, POLYVEM_VERSION));
         }
         for (Node run : earlier.find("runs")->children()) {
@@ -128,7 +123,7 @@ std::set<std::size_t> ResultsLog::resume(const Experiment& experiment) {
     }
     std::ranges::stable_sort(results_.at("runs").children(), {},
                              [](const Node& run) { return read_integer(*run.find("number")); });
-    const std::string change = first_difference(member_or_null(earlier, "machine"), results_.at("machine"));
+    const std::string change = first_difference(report::member(earlier, "machine"), results_.at("machine"));
     missing_runs_ = experiment.size() - finished.size();
     if (!change.empty() && !numbers.empty() && missing_runs_ > 0) {
         warn(fmt::format("the times of the earlier runs may not compare with the new ones: {}", change));
@@ -138,15 +133,14 @@ std::set<std::size_t> ResultsLog::resume(const Experiment& experiment) {
 
 void ResultsLog::check_resumable(const Node& run, std::size_t index, const Experiment& experiment) {
     const LogRecorder quiet;
-    const std::string difference = first_difference(comparable_config(member_or_null(run, "config")),
+    const std::string difference = first_difference(comparable_config(report::member(run, "config")),
                                                     comparable_config(configure_pipeline(experiment, index).config));
     if (!difference.empty()) {
         throw InputError(fmt::format("it is from a different config: in run {}, {}", index + 1, difference));
     }
-    const Node inputs = member_or_null(run, "inputs");
-    for (const Node& input : inputs.children()) {
-        const std::string path = member_or_null(input, "file").text();
-        if (digest(path) != member_or_null(input, "digest").text()) {
+    for (const Node& input : report::member(run, "inputs").children()) {
+        const std::string& path = report::member(input, "file").text();
+        if (digest(path) != report::member(input, "digest").text()) {
             throw InputError(fmt::format("{} has changed since run {} read it", path, index + 1));
         }
     }
