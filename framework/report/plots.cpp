@@ -1,9 +1,5 @@
 #include "framework/report/plots.hpp"
 
-#include "framework/support/text.hpp"
-
-#include <fmt/core.h>
-
 #include <algorithm>
 
 namespace polyvem::report {
@@ -124,7 +120,7 @@ CurveStyles::CurveStyles(const Study& study, const std::vector<Curve>& curves, c
 }
 
 std::vector<Plot> CurvePlot::draw(const Study& study, std::vector<Curve> curves) const {
-    std::string text = caption + keep_first(curves, CurveStyles::most, "curves");
+    const std::string text = caption + keep_first(curves, CurveStyles::most, "curves");
     const Quantity across = x.label.empty() ? Quantity{study.refinement().measure, study.refinement().label} : x;
     const CurveStyles styles(study, curves, colour_key);
     const bool shares_panel = curves.size() == 1 && y.size() > 1;
@@ -141,6 +137,11 @@ std::vector<Plot> CurvePlot::draw(const Study& study, std::vector<Curve> curves)
             panels.back().series.push_back(std::move(series));
         }
     }
+    return plot_of_panels(name, text, std::move(panels), styles.legend);
+}
+
+std::vector<Plot> plot_of_panels(const std::string& name, const std::string& caption, std::vector<LinePlot> panels,
+                                 const std::vector<LegendRow>& legend) {
     std::erase_if(panels, [](const LinePlot& panel) { return !panel.has_samples(); });
     if (panels.empty()) {
         return {};
@@ -148,25 +149,7 @@ std::vector<Plot> CurvePlot::draw(const Study& study, std::vector<Curve> curves)
     for (LinePlot& panel : panels) {
         panel.width = panels.size() > 2 ? 320 : 460;
     }
-    return {{name, text, draw_panels(panels, styles.legend).svg(text)}};
-}
-
-std::string describe_run(const Study& study, const Run& run) {
-    std::vector<std::string> words;
-    for (const Curve& curve : study.curves()) {
-        if (!curve.label.empty() && std::find(curve.runs.begin(), curve.runs.end(), &run) != curve.runs.end()) {
-            words.push_back(curve.label);
-        }
-    }
-    for (const std::string& key : study.keys()) {
-        if (study.refines(key) && !key.starts_with("mesh.") && !run.setting(key).empty()) {
-            words.push_back(study.heading(key) + ' ' + run.setting(key));
-        }
-    }
-    if (const std::string& cells = run["mesh.cells"].text(); !cells.empty()) {
-        words.push_back(cells + (cells == "1" ? " cell" : " cells"));
-    }
-    return fmt::format("run {}{}{}", run.number, words.empty() ? "" : ": ", join(words, ", "));
+    return {{name, caption, draw_panels(panels, legend).svg(caption)}};
 }
 
 } // namespace polyvem::report

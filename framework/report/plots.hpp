@@ -43,6 +43,10 @@ struct CurvePlot {
     std::vector<Plot> draw(const Study& study, std::vector<Curve> curves) const;
 };
 
+/// Those panels that have samples, side by side at a width that suits their number. See `draw_panels` for the legend.
+std::vector<Plot> plot_of_panels(const std::string& name, const std::string& caption, std::vector<LinePlot> panels,
+                                 const std::vector<LegendRow>& legend = {});
+
 /// How curves are told apart. Where they differ in several keys, the colour follows one key, and the marker and the
 /// dashes follow the others.
 struct CurveStyles {
@@ -67,18 +71,13 @@ std::string keep_first(std::vector<T>& items, std::size_t most, const std::strin
     return " Only the first " + std::to_string(most) + " of " + std::to_string(all) + ' ' + what + " are drawn.";
 }
 
-/// Time and memory by stage, and the graph of the stages.
-std::vector<Plot> stage_plots(const Study& study);
-
-/// The figures of optional stages and plugins along the study's refinement.
-std::vector<Plot> figure_plots(const Study& study);
-
-/// "run 3: hex, 8000 cells"
-std::string describe_run(const Study& study, const Run& run);
-
-// Release 0.1 declared these here. The sections in stages/report define them.
+// Release 0.1 declared these here. stages/report defines them.
 std::vector<Plot> error_plots(const Study& study);
 std::vector<Plot> solver_plots(const Study& study);
+std::vector<Plot> stage_plots(const Study& study);
 std::vector<Plot> quality_plots(const Study& study);
+std::vector<Plot> figure_plots(const Study& study);
+/// "run 3: hex, 8000 cells"
+std::string describe_run(const Study& study, const Run& run);
 
 } // namespace polyvem::report

@@ -108,49 +108,6 @@ Node settings_of(const Node& record, const std::string& folder) {
     return settings;
 }
 
-/// "cube_*.vtu" for cube_8.vtu and for cube_0.25.vtu.
-std::string without_numbers(const std::string& path) {
-    std::string pattern;
-    for (const char letter : path) {
-        if (letter < '0' || letter > '9') {
-            pattern += letter;
-        } else if (pattern.ends_with("*.")) {
-            pattern.pop_back();
-        } else if (!pattern.ends_with('*')) {
-            pattern += '*';
-        }
-    }
-    return pattern;
-}
-
-/// A family is files whose paths differ only in numbers. If a sweep has several, the family is one more swept key, so
-/// that each has its own curve. Files such as coarse.vtu and fine.vtu stay on one.
-void add_mesh_families(std::vector<Run>& runs, std::vector<std::string>& keys) {
-    const std::string file_key = "mesh.file";
-    const std::string family_key = "mesh.family";
-    std::map<const Job*, std::map<std::string, std::set<std::string>>> families_of;
-    std::set<std::string> patterns;
-    std::set<std::string> short_patterns;
-    for (const Run& run : runs) {
-        const std::string path = setting_text(run, file_key);
-        families_of[run.job][without_numbers(path)].insert(path);
-        patterns.insert(without_numbers(path));
-        short_patterns.insert(without_numbers(run.setting(file_key)));
-    }
-    const auto has_several = [](const auto& of_job) {
-        return std::ranges::count_if(of_job.second, [](const auto& family) { return family.second.size() > 1; }) > 1;
-    };
-    if (std::ranges::none_of(families_of, has_several)) {
-        return;
-    }
-    for (Run& run : runs) {
-        const bool name_is_enough = short_patterns.size() == patterns.size();
-        run.settings.at(family_key) =
-            without_numbers(name_is_enough ? run.setting(file_key) : setting_text(run, file_key));
-    }
-    keys.insert(std::ranges::find(keys, file_key), family_key);
-}
-
 } // namespace
 
 const Node& member(const Node& node, std::string_view path) {
@@ -201,8 +158,8 @@ std::optional<double> Run::figure(std::string_view path) const {
 }
 
 std::string Run::setting(const std::string& key) const {
-    const std::string text = setting_text(*this, key);
-    return key == "mesh.file" && !needs_whole_path ? std::filesystem::path(text).filename().string() : text;
+    const Node* shorter = short_settings.find(key);
+    return shorter != nullptr ? shorter->text() : setting_text(*this, key);
 }
 
 std::vector<Sample> Curve::samples(std::string_view x, std::string_view y) const {
@@ -235,8 +192,11 @@ Study::Study(std::vector<Job> jobs) : jobs_(std::move(jobs)) {
         }
     }
     find_keys();
-    add_mesh_families(runs_, keys_);
-    find_costs();
+    for (const Refinement& refinement : refinements()) {
+        if (refinement.amend != nullptr) {
+            refinement.amend(runs_, keys_);
+        }
+    }
     find_curves();
 }
 
@@ -257,15 +217,6 @@ void Study::find_keys() {
                         [&](const Run& run) { return setting_text(run, key.name) != first; })) {
             keys_.push_back(key.name);
         }
-    }
-    std::set<std::string> paths;
-    std::set<std::string> names;
-    for (const Run& run : runs_) {
-        paths.insert(setting_text(run, "mesh.file"));
-        names.insert(run.setting("mesh.file"));
-    }
-    for (Run& run : runs_) {
-        run.needs_whole_path = names.size() < paths.size();
     }
 }
 
@@ -329,25 +280,6 @@ std::string Study::heading(const std::string& key) const {
 
 std::vector<Curve> Study::curves_along(const std::vector<std::string>& keys) const {
     return group_into_curves(*this, [&](const Run&) { return keys; });
-}
-
-void Study::find_costs() {
-    const auto is_context = [](const Node& component) { return component.text() == "run_context"; };
-    // Release 0.1 did not record what reused work took. The last run on as many cells that did the stage stands in.
-    std::map<std::pair<std::string, std::string>, double> latest;
-    for (Run& run : runs_) {
-        const Node& stages = run["stages"];
-        for (std::size_t i = 0; i < stages.keys().size(); ++i) {
-            const Node& stage = stages.children()[i];
-            double& seconds = latest[{stages.keys()[i].name, run["mesh.cells"].text()}];
-            const bool reused = member(stage, "reused").text() == "true";
-            seconds = number_in(member(stage, reused ? "seconds_when_run" : "seconds")).value_or(seconds);
-            if (stages.keys()[i].name != "mesh" &&
-                std::ranges::none_of(member(stage, "reads").children(), is_context)) {
-                run.cost += seconds;
-            }
-        }
-    }
 }
 
 } // namespace polyvem::report

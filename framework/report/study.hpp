@@ -26,10 +26,9 @@ Node flattened(const Node& node, const std::string& path = "");
 struct Run {
     const Job* job;
     const Node* record;
-    std::size_t number; ///< From 1, as the tables show it.
-    Node settings;      ///< What sets it apart from the other runs, by dotted key.
-    double cost = 0;    ///< See Study::cost.
-    bool needs_whole_path = false;
+    std::size_t number;  ///< From 1, as the tables show it.
+    Node settings;       ///< What sets it apart from the other runs, by dotted key.
+    Node short_settings; ///< What to show in place of some of these.
 
     bool ok() const { return member(*record, "status").text() == "ok"; }
     const Node& operator[](std::string_view path) const { return member(*record, path); }
@@ -58,6 +57,8 @@ struct Refinement {
     std::string label;             ///< Of the measure, on an axis.
     bool grows = false;            ///< Whether the measure does, from coarse to fine.
     bool counted = false;          ///< Whether the runs report the keys as figures, where no sweep sets them.
+    /// If given, it may add to the runs' settings and the study's keys before curves are made.
+    void (*amend)(std::vector<Run>& runs, std::vector<std::string>& keys) = nullptr;
 };
 
 /// A study takes the first whose keys differ between its runs.
@@ -93,16 +94,16 @@ public:
     std::vector<Curve> curves_along(const std::vector<std::string>& keys) const;
     bool has_refinement() const { return curves_.size() < runs_.size(); }
 
-    /// The errors that some run has. Release 0.1 declared it here; stages/report defines it.
-    std::vector<Norm> norms() const;
+    // Release 0.1 declared these two here. stages/report defines them.
 
+    /// The errors that some run has.
+    std::vector<Norm> norms() const;
     /// The sum of a run's stages but for the mesh and the files, with a reused stage at what it took when it did run.
     /// Unlike the run's own time, it does not depend on the order of the sweep.
-    double cost(const Run& run) const { return run.cost; }
+    double cost(const Run& run) const;
 
 private:
     void find_keys();
-    void find_costs();
     void find_curves();
     bool jobs_are_one_refinement(const Refinement& refinement) const;
 

@@ -24,12 +24,10 @@ Table table_of_runs(const Study& study, std::string title, const std::vector<Run
 /// The stages of all runs, in the order of the pipeline.
 std::vector<std::string> stage_names(const Study& study);
 
-/// Stages down, and the first hundred runs across.
-Table time_table(const Study& study);
-Table memory_table(const Study& study);
-
-/// A row for each stage of each run, which suits a plotting program.
-Table stage_list(const Study& study);
+/// A row for each name, and a column for each of the first hundred runs.
+Table table_across_runs(const Study& study, std::string title, std::string first_heading,
+                        const std::vector<std::string>& names,
+                        FunctionRef<TableCell(const Run&, const std::string& name)> cell);
 
 /// The dotted keys of the figures below these keys of a run.
 std::vector<std::string> figures_below(const Study& study, const std::vector<std::string>& sections);
@@ -39,9 +37,6 @@ std::vector<std::string> further_figures(const Study& study);
 
 /// A row for each run, with these figures as columns.
 Table figure_table(const Study& study, std::string title, const std::vector<std::string>& keys);
-
-/// Those of `further_figures`, in one table for each stage.
-std::vector<Table> further_tables(const Study& study);
 
 /// For many figures: they run down, and the runs across.
 Table long_figure_table(const Study& study, std::string title, const std::vector<std::string>& keys);
@@ -54,7 +49,11 @@ Table table_of_items(const Study& study, std::string title, FunctionRef<Node(con
 /// A number to as many digits as people read, or a list of them, or text.
 TableCell cell_of(const Node& value);
 
-// Release 0.1 declared this here. A section in stages/report defines it.
+// Release 0.1 declared these here. The sections in stages/report define them.
 Table summary_table(const Study& study);
+Table time_table(const Study& study);
+Table memory_table(const Study& study);
+Table stage_list(const Study& study);
+std::vector<Table> further_tables(const Study& study);
 
 } // namespace polyvem::report

@@ -55,7 +55,36 @@ std::string numeric_key(const Study& study) {
     return found;
 }
 
+std::optional<double> seconds_when_run(const Node& stage) {
+    return number_in(member(stage, member(stage, "reused").text() == "true" ? "seconds_when_run" : "seconds"));
+}
+
+/// Release 0.1 did not record what reused work took. The last run before on as many cells that did the stage stands in.
+double seconds_in_earlier_run(const Study& study, const Run& run, const std::string& stage) {
+    const auto own = std::ranges::find(study.runs().rbegin(), study.runs().rend(), run.record, &Run::record);
+    for (auto other = own; other != study.runs().rend(); ++other) {
+        const std::optional<double> seconds = seconds_when_run(member((*other)["stages"], stage));
+        if (seconds && (*other)["mesh.cells"].text() == run["mesh.cells"].text()) {
+            return *seconds;
+        }
+    }
+    return 0;
+}
+
 } // namespace
+
+double Study::cost(const Run& run) const {
+    double sum = 0;
+    for (const Node::Key& key : run["stages"].keys()) {
+        const Node& stage = member(run["stages"], key.name);
+        if (key.name != "mesh" &&
+            std::ranges::count(member(stage, "reads").children(), "run_context", &Node::text) == 0) {
+            const std::optional<double> seconds = seconds_when_run(stage);
+            sum += seconds ? *seconds : seconds_in_earlier_run(*this, run, key.name);
+        }
+    }
+    return sum;
+}
 
 std::vector<Norm> Study::norms() const {
     const Norm known[] = {{"l2", "L2", "L²", "$L^2$"}, {"h1", "H1", "H¹", "$H^1$"}};

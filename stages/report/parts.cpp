@@ -1,5 +1,9 @@
 #include "stages/report/parts.hpp"
 
+#include "framework/support/text.hpp"
+
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -23,6 +27,24 @@ bool is_exact_but_for_rounding(const Run& run) {
         run["picture.label"].text() == "u" ? std::max(size_of("picture.lowest"), size_of("picture.highest")) : 1;
     const std::optional<double> error = run.figure("errors.l2");
     return error && *error <= 1e-13 * solution * std::sqrt(run.figure("mesh.volume").value_or(1));
+}
+
+std::string describe_run(const Study& study, const Run& run) {
+    std::vector<std::string> words;
+    for (const Curve& curve : study.curves()) {
+        if (!curve.label.empty() && std::find(curve.runs.begin(), curve.runs.end(), &run) != curve.runs.end()) {
+            words.push_back(curve.label);
+        }
+    }
+    for (const std::string& key : study.keys()) {
+        if (study.refines(key) && !key.starts_with("mesh.") && !run.setting(key).empty()) {
+            words.push_back(study.heading(key) + ' ' + run.setting(key));
+        }
+    }
+    if (const std::string& cells = run["mesh.cells"].text(); !cells.empty()) {
+        words.push_back(cells + (cells == "1" ? " cell" : " cells"));
+    }
+    return fmt::format("run {}{}{}", run.number, words.empty() ? "" : ": ", join(words, ", "));
 }
 
 std::string component_name(std::size_t index, std::size_t count) {

@@ -128,15 +128,8 @@ std::vector<Plot> plot_in_time(const Study& study, const SeriesKind& kind) {
                                      .pen = by_both ? Pen::of_two(history.item, place) : alone});
         }
     }
-    std::erase_if(panels, [](const LinePlot& panel) { return !panel.has_samples(); });
-    if (panels.empty()) {
-        return {};
-    }
-    for (LinePlot& panel : panels) {
-        panel.width = panels.size() > 2 ? 320 : 460;
-    }
     const std::vector<LegendRow> legend = by_both ? std::vector{item_row, run_row} : styles.legend;
-    return {{"series-" + kind.key, caption, draw_panels(panels, legend).svg(caption)}};
+    return plot_of_panels("series-" + kind.key, caption, std::move(panels), legend);
 }
 
 /// A row for each step of each run.

@@ -26,10 +26,7 @@ std::vector<Plot> residual_plot(const Study& study, const std::string& key, cons
         }
         plot.series.push_back(std::move(series));
     }
-    if (!plot.has_samples()) {
-        return {};
-    }
-    return {{name, caption, draw_panels({plot}, styles.legend).svg(caption)}};
+    return plot_of_panels(name, caption, {plot}, styles.legend);
 }
 
 void show_solver(const Study& study, Section& section) {

@@ -13,8 +13,23 @@
 namespace polyvem::report {
 namespace {
 
+TableCell with_unit(const Node& node, std::string (*format)(double)) {
+    const std::optional<double> value = number_in(node);
+    return value ? TableCell{format(*value), value} : TableCell{};
+}
+
+/// "reused", "failed", or empty for a stage that did its work.
+std::string stage_state(const Node& stage) {
+    for (const char* state : {"reused", "failed"}) {
+        if (member(stage, state).text() == "true") {
+            return state;
+        }
+    }
+    return "";
+}
+
 Bar time_bar(const Node& stage) {
-    if (member(stage, "reused").text() == "true") {
+    if (stage_state(stage) == "reused") {
         return {0, "reused"};
     }
     const std::optional<double> seconds = number_in(member(stage, "seconds"));
@@ -102,6 +117,51 @@ void show_stages(const Study& study, Section& section) {
 }
 
 } // namespace
+
+Table time_table(const Study& study) {
+    const auto of_stage = [](const Run& run, const std::string& name) {
+        const Node& stage = member(run["stages"], name);
+        const std::string state = stage_state(stage);
+        return state.empty() ? with_unit(member(stage, "seconds"), format_seconds) : TableCell{state};
+    };
+    const auto of_run = [](const Run& run, const std::string& name) {
+        return name == "whole run" ? with_unit(run["seconds"], format_seconds)
+                                   : with_unit(run["peak_memory_bytes"], format_bytes);
+    };
+    Table table = table_across_runs(study, "Time by stage", "stage", stage_names(study), of_stage);
+    if (!table.rows.empty()) {
+        Table totals = table_across_runs(study, "", "", {"whole run", "peak memory"}, of_run);
+        totals.rows.front().kind = TableRow::Kind::first_of_group;
+        table.rows.insert(table.rows.end(), totals.rows.begin(), totals.rows.end());
+    }
+    return table;
+}
+
+Table memory_table(const Study& study) {
+    const auto of_stage = [](const Run& run, const std::string& name) {
+        return with_unit(member(member(run["stages"], name), "bytes"), format_bytes);
+    };
+    return table_across_runs(study, "Size of what each stage writes", "stage", stage_names(study), of_stage);
+}
+
+/// A row for each stage of each run, which suits a plotting program.
+Table stage_list(const Study& study) {
+    Table table{"Stages", {{"run"}, {"stage"}, {"use"}, {"status"}, {"seconds"}, {"bytes"}}};
+    for (const Run& run : study.runs()) {
+        for (const Node::Key& name : run["stages"].keys()) {
+            const Node& stage = member(run["stages"], name.name);
+            const std::string state = stage_state(stage);
+            const TableCell seconds = state == "reused" ? TableCell{} : cell_of(member(stage, "seconds"));
+            table.rows.push_back({{cell_of(run.number),
+                                   {name.name},
+                                   cell_of(member(stage, "use")),
+                                   {state.empty() ? "ok" : state},
+                                   seconds,
+                                   cell_of(member(stage, "bytes"))}});
+        }
+    }
+    return table;
+}
 
 std::vector<Plot> stage_plots(const Study& study) {
     std::vector<const Run*> runs;

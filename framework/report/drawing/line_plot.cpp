@@ -125,6 +125,7 @@ void draw_triangle(Drawing& drawing, const PlotFrame& frame, const SlopeTriangle
                  {.anchor = rises ? "start" : "end", .size = 11, .colour = "#555"});
 }
 
+/// It has to have samples.
 Drawing draw_panel(const LinePlot& plot) {
     const std::vector<Series> visible = visible_series(plot);
     const bool is_log_log = plot.x_scale == Scale::logarithmic && plot.y_scale == Scale::logarithmic;
@@ -135,9 +136,6 @@ Drawing draw_panel(const LinePlot& plot) {
     }
     for (const SlopeTriangle& triangle : triangles) {
         samples.push_back(triangle.low);
-    }
-    if (samples.empty()) {
-        return {0, 0};
     }
     const PlotFrame frame = frame_round(samples, plot);
     Drawing drawing(plot.width, frame.bottom + 50);
