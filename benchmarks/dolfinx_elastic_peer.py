@@ -3,14 +3,11 @@
 It prints a run in the shape of results.json. Compiling and loading forms is left out of the times.
 """
 
-import json
 import math
 import sys
 from typing import Any
 
-from dolfinx_peer import (COMPILER_OPTIONS, MPI, SOLVER_OPTIONS, PETSc, Stopwatch, fem, meshes, np, on_dirichlet_wall,
-                          petsc, solve, ufl)
-from lab import wake_memory
+from dolfinx_peer import COMPILER_OPTIONS, MPI, SOLVER_OPTIONS, Job, PETSc, fem, measure, np, ufl
 
 YOUNG, POISSON = 1, 0.3
 MU = YOUNG / (2 * (1 + POISSON))
@@ -58,39 +55,14 @@ def rigid_motions(points: Any) -> Any:
     return PETSc.NullSpace().create(vectors=vectors, comm=MPI.COMM_SELF)
 
 
-def run(cubes: int, multigrid: str) -> dict[str, Any]:
-    watch = Stopwatch()
-    with watch.stage("mesh"):
-        mesh = meshes.create_unit_cube(MPI.COMM_SELF, cubes, cubes, cubes, ghost_mode=meshes.GhostMode.none)
-    with watch.stage("topology"):
-        mesh.topology.create_connectivity(2, 3)
-    with watch.stage("dofs"):
-        space = fem.VectorFunctionSpace(mesh, ("Lagrange", 1))
-        solution = fem.Function(space)
-    bilinear, linear, l2, h1 = compile_forms(space, solution)
-    with watch.stage("dirichlet"):
-        points = space.tabulate_dof_coordinates()
-        values = fem.Function(space)
-        values.x.array[:] = np.transpose(exact(np, points.T)).ravel()
-        conditions = [fem.dirichletbc(values, np.flatnonzero(on_dirichlet_wall(points.T)).astype(np.int32))]
-    with watch.stage("assembly"):
-        matrix = petsc.assemble_matrix(bilinear, bcs=conditions)
-        matrix.assemble()
-    with watch.stage("load"):
-        right_hand_side = petsc.assemble_vector(linear)
-        petsc.apply_lifting(right_hand_side, [bilinear], [conditions])
-        petsc.set_bc(right_hand_side, conditions)
-    with watch.stage("solve"):
+def job_with(multigrid: str) -> Job:
+    def prepare_matrix(matrix: Any, points: Any) -> None:
         matrix.setOption(PETSc.Mat.Option.SPD, True)
         if multigrid == "gamg":
-            matrix.setNearNullSpace(rigid_motions(points))
-        iterations = solve(matrix, right_hand_side, solution, MULTIGRIDS[multigrid])
-    with watch.stage("error_norms"):
-        errors = {"l2": math.sqrt(fem.assemble_scalar(l2)), "h1": math.sqrt(fem.assemble_scalar(h1))}
-    return {"stages": watch.stages, "solve": {"iterations": iterations}, "errors": errors}
+            matrix.setNearNullSpace(rigid_motions(points.T))
+
+    return Job(fem.VectorFunctionSpace, exact, compile_forms, MULTIGRIDS[multigrid], prepare_matrix)
 
 
 if __name__ == "__main__":
-    run(2, sys.argv[2])  # Whatever is compiled or loaded on first use.
-    wake_memory(1024)
-    print(json.dumps(run(int(sys.argv[1]), sys.argv[2])))
+    measure(job_with(sys.argv[2]), int(sys.argv[1]))

@@ -8,8 +8,9 @@ import math
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
@@ -50,6 +51,17 @@ class Stopwatch:
         self.stages[name] = {"seconds": time.perf_counter() - start}
 
 
+@dataclass
+class Job:
+    """What differs between equations. Points are columns."""
+
+    space_type: Any
+    exact: Callable[[Any, Any], Any]
+    compile_forms: Callable[[Any, Any], list[Any]]
+    solver_options: dict[str, Any]
+    prepare_matrix: Callable[[Any, Any], None] | None = None
+
+
 def exact(library: Any, x: Any) -> Any:
     return library.sin(math.pi * x[0]) * library.cos(math.pi * x[1]) * library.cos(math.pi * x[2])
 
@@ -84,20 +96,20 @@ def solve(matrix: Any, right_hand_side: Any, solution: Any, settings: dict[str, 
     return int(solver.getIterationNumber())
 
 
-def run(cubes: int) -> dict[str, Any]:
+def run(job: Job, cubes: int) -> dict[str, Any]:
     watch = Stopwatch()
     with watch.stage("mesh"):
         mesh = meshes.create_unit_cube(MPI.COMM_SELF, cubes, cubes, cubes, ghost_mode=meshes.GhostMode.none)
     with watch.stage("topology"):
         mesh.topology.create_connectivity(2, 3)
     with watch.stage("dofs"):
-        space = fem.FunctionSpace(mesh, ("Lagrange", 1))
+        space = job.space_type(mesh, ("Lagrange", 1))
         solution = fem.Function(space)
-    bilinear, linear, l2, h1 = compile_forms(space, solution)
+    bilinear, linear, l2, h1 = job.compile_forms(space, solution)
     with watch.stage("dirichlet"):
         points = space.tabulate_dof_coordinates().T
         values = fem.Function(space)
-        values.x.array[:] = exact(np, points)
+        values.x.array[:] = np.transpose(job.exact(np, points)).ravel()
         conditions = [fem.dirichletbc(values, np.flatnonzero(on_dirichlet_wall(points)).astype(np.int32))]
     with watch.stage("assembly"):
         matrix = petsc.assemble_matrix(bilinear, bcs=conditions)
@@ -107,13 +119,19 @@ def run(cubes: int) -> dict[str, Any]:
         petsc.apply_lifting(right_hand_side, [bilinear], [conditions])
         petsc.set_bc(right_hand_side, conditions)
     with watch.stage("solve"):
-        iterations = solve(matrix, right_hand_side, solution, SOLVER_OPTIONS)
+        if job.prepare_matrix:
+            job.prepare_matrix(matrix, points)
+        iterations = solve(matrix, right_hand_side, solution, job.solver_options)
     with watch.stage("error_norms"):
         errors = {"l2": math.sqrt(fem.assemble_scalar(l2)), "h1": math.sqrt(fem.assemble_scalar(h1))}
     return {"stages": watch.stages, "solve": {"iterations": iterations}, "errors": errors}
 
 
-if __name__ == "__main__":
-    run(2)  # Whatever is compiled or loaded on first use.
+def measure(job: Job, cubes: int) -> None:
+    run(job, 2)  # Whatever is compiled or loaded on first use.
     wake_memory(1024)
-    print(json.dumps(run(int(sys.argv[1]))))
+    print(json.dumps(run(job, cubes)))
+
+
+if __name__ == "__main__":
+    measure(Job(fem.FunctionSpace, exact, compile_forms, SOLVER_OPTIONS), int(sys.argv[1]))
