@@ -32,6 +32,7 @@ struct AspectCounts {
     std::int64_t cells = 0;
     std::array<std::int64_t, flatness_rules.size()> seen{};
     std::array<std::int64_t, flatness_rules.size()> flat{};
+    std::array<std::int64_t, flatness_rules.size()> unsuited{};
     double worst = 1;
 
     AspectCounts operator+(AspectCounts other) const {
@@ -40,6 +41,7 @@ struct AspectCounts {
         for (std::size_t rule = 0; rule < seen.size(); ++rule) {
             other.seen[rule] += seen[rule];
             other.flat[rule] += flat[rule];
+            other.unsuited[rule] += unsuited[rule];
         }
         return other;
     }
@@ -55,10 +57,13 @@ ShapeSurvey survey_shapes(const CellGeometry& geometry, const CellCoefficients& 
                 first.seen};
     }
     const AspectCounts counts = reduce_over_ranks(geometry.ids(), AspectCounts{}, [&](CellId cell) {
-        AspectCounts one{.cells = 1, .worst = CellShape(geometry, coefficients, cell).aspect()};
+        const CellShape shape(geometry, coefficients, cell);
+        const bool is_thin = !coefficients.tensor.empty() && shape.is_thin_where_soft();
+        AspectCounts one{.cells = 1, .worst = shape.aspect()};
         for (std::size_t rule = 0; rule < flatness_rules.size(); ++rule) {
             one.seen[rule] = one.worst > flatness_rules[rule].seen ? 1 : 0;
             one.flat[rule] = one.worst > flatness_rules[rule].flat ? 1 : 0;
+            one.unsuited[rule] = is_thin ? 1 : one.flat[rule];
         }
         return one;
     });
@@ -66,7 +71,7 @@ ShapeSurvey survey_shapes(const CellGeometry& geometry, const CellCoefficients& 
     while (rule + 1 < flatness_rules.size() && counts.seen[rule] <= flatness_rules[rule].share * counts.cells) {
         ++rule;
     }
-    return {flatness_rules[rule].flat, counts.cells, counts.flat[rule], counts.worst};
+    return {flatness_rules[rule].flat, counts.cells, counts.flat[rule], counts.worst, counts.unsuited[rule]};
 }
 
 } // namespace polyvem::spaces

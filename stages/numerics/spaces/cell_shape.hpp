@@ -56,6 +56,14 @@ struct CellShape {
         return half > 1 ? std::sqrt(half + std::sqrt(half * half - 1)) : 1;
     }
 
+    /// Whether it is thin just where the diffusion is weak. It may then be round as the diffusion sees it, but dofi's
+    /// weight, the mean diffusion times the diameter, is still many times its stiffness.
+    bool is_thin_where_soft() const {
+        constexpr double far_too_stiff = 3.1;
+        const SymmetricTensor mean = SymmetricTensor::isotropic(diffusion.trace() / 3);
+        return by_spread.trace_with(mean) > far_too_stiff * by_spread.trace_with(diffusion);
+    }
+
     /// The square of its length along its softest axis, in the measure `by_diffusion`, to a factor of 3.
     double squared_length() const { return 12 * by_diffusion.trace_with(spread); }
 
@@ -74,8 +82,11 @@ struct ShapeSurvey {
     std::int64_t cells;
     std::int64_t flat_cells;
     double worst_aspect; ///< If no cell is flat, it may be only a bound.
+    std::int64_t unsuited_cells = 0;
 
     bool is_flat(const CellShape& shape) const { return shape.aspect() > flat_above; }
+    /// Whether dofi is too stiff for it.
+    bool is_unsuited(const CellShape& shape) const { return is_flat(shape) || shape.is_thin_where_soft(); }
 };
 
 /// Collective.

@@ -15,7 +15,7 @@ struct AutomaticStabilization : ScaledStabilization {
 
     void operator()(const Forms& forms, CellStabilization& stabilization) const {
         const spaces::ShapeSurvey survey = spaces::survey_shapes(forms.geometry, forms.coefficients);
-        const std::int64_t unsuited = count_unsuited(survey, forms.geometry, forms.coefficients);
+        const std::int64_t unsuited = survey.unsuited_cells;
         if (unsuited == 0) {
             stabilization.weight = dofi_weights(forms.dofs, forms.geometry, forms.coefficients, scale);
             stabilization.suits_cells = scale == 1;
@@ -23,8 +23,7 @@ struct AutomaticStabilization : ScaledStabilization {
             return;
         }
         const auto is_unsuited = [&](CellId cell) {
-            const spaces::CellShape shape(forms.geometry, forms.coefficients, cell);
-            return survey.is_flat(shape) || is_thin_where_soft(shape);
+            return survey.is_unsuited({forms.geometry, forms.coefficients, cell});
         };
         stabilization = edge_or_dofi(forms, is_unsuited, scale);
         const std::int64_t round = survey.cells - unsuited;
@@ -38,17 +37,6 @@ struct AutomaticStabilization : ScaledStabilization {
     }
 };
 
-/// `dofi` is far too stiff in bending, even on round cells.
-struct ElasticStabilization : ScaledStabilization {
-    static constexpr OnlyFor only_for = first_order;
-    static constexpr std::string_view only_in = "elasticity";
-
-    void operator()(const FirstOrderEdgeForms& forms, CellStabilization& stabilization) const {
-        stabilization = edge_or_dofi(
-            forms, [](CellId) { return true; }, scale);
-    }
-};
-
 using FirstOrderAutomatic = AutomaticStabilization<FirstOrderEdgeForms, first_order>;
 using HigherOrderAutomatic = AutomaticStabilization<HigherOrderEdgeForms, higher_orders>;
 
@@ -59,6 +47,5 @@ constexpr const char* automatic_rule =
 
 POLYVEM_STAGE("stabilization", "auto", FirstOrderAutomatic, automatic_rule);
 POLYVEM_STAGE("stabilization", "auto", HigherOrderAutomatic, automatic_rule);
-POLYVEM_STAGE("stabilization", "auto", ElasticStabilization, "The same as edge");
 
 } // namespace polyvem

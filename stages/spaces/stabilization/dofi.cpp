@@ -12,9 +12,9 @@ struct DofiStabilization : ScaledStabilization {
                     CellStabilization& stabilization) const {
         stabilization.weight = dofi_weights(dofs, cells, coefficients, scale);
         const spaces::ShapeSurvey survey = spaces::survey_shapes(cells, coefficients);
-        const std::int64_t unsuited = count_unsuited(survey, cells, coefficients);
-        stabilization.suits_cells = unsuited == 0 && scale == 1;
-        if (2 * (unsuited - survey.flat_cells) > survey.cells) { // The checks of the solution look only at flat cells.
+        stabilization.suits_cells = survey.unsuited_cells == 0 && scale == 1;
+        // The checks of the solution look only at flat cells.
+        if (2 * (survey.unsuited_cells - survey.flat_cells) > survey.cells) {
             warn("stabilization: most cells are thin where the diffusion is weak, and there dofi is too stiff; "
                  "'edge' does not lock");
         }
