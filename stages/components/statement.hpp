@@ -2,6 +2,7 @@
 
 #include "stages/components/problem.hpp"
 
+#include <algorithm>
 #include <functional>
 
 namespace polyvem::equations {
@@ -118,6 +119,8 @@ struct Statement {
     std::vector<polyvem::Material> diffusion_cells;
 
     std::size_t unknowns() const { return quantities.back().first + quantities.back().width; }
+    /// For any of the unknowns.
+    bool has_exact() const { return std::ranges::any_of(exact, &std::optional<Formula>::has_value); }
 
     POLYVEM_OPAQUE_COMPONENT("statement")
 };

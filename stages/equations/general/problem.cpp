@@ -77,7 +77,7 @@ void add_cases(const Input& input, const Statement& statement, Pipeline& pipelin
     if (input.is_in_time) {
         pipeline.cases.emplace_back(cases::time);
     }
-    if (std::ranges::any_of(statement.exact, &std::optional<Formula>::has_value)) {
+    if (statement.has_exact()) {
         pipeline.cases.emplace_back("problem.exact");
     }
     if (!statement.point_sources.empty()) {
@@ -108,7 +108,7 @@ void note_unused_data(const Statement& statement) {
     if (has_values) {
         note("the values of dirichlet entries are not used: modes are 0 there");
     }
-    if (std::ranges::any_of(statement.exact, &std::optional<Formula>::has_value)) {
+    if (statement.has_exact()) {
         note("the exact solution is not used for eigenvalues, except that modes are 0 on the boundary that no entry "
              "takes");
     }
@@ -118,15 +118,11 @@ void give_statement(const Input& input, const EquationType& type, Node& resolved
     Statement statement = type.read(input);
     resolved = input.section.is_null() ? Node::map() : input.section;
     if (input.section.find("fields") != nullptr) {
-        resolved.at("fields") =
-            FormulaReader(Node::map({{"fields", *input.section.find("fields")}})).scope().resolved_fields();
+        resolved.at("fields") = fields::resolved_declarations(statement.wanted_fields);
     }
     add_cases(input, statement, pipeline);
     if (input.is_for_eigenvalues) {
         note_unused_data(statement);
-    }
-    if (statement.is_linear) {
-        note_unused(&pipeline.given.get<NewtonOptions>().entry, "the problem is linear");
     }
 
     const std::string kind = fmt::format("{} {} {} ", type.name, input.is_in_time, input.is_for_eigenvalues);
@@ -159,15 +155,18 @@ bool Problem::read_with_others(const Node& node, Node& resolved, Pipeline& pipel
     // The last one, so that a plugin's name wins.
     const auto type = std::ranges::find(equation_types().rbegin(), equation_types().rend(), name, &EquationType::name);
     pipeline.cases.push_back(name);
-    if (type->is_general == nullptr || type->is_general(input)) {
+    const bool is_general = type->is_general == nullptr || type->is_general(input);
+    if (is_general) {
         give_statement(input, *type, resolved, pipeline);
-        return true;
+    } else {
+        pipeline.cases.emplace_back(cases::steady_diffusion);
+        pipeline.cases.emplace_back(cases::diffusion_cells);
     }
-    pipeline.cases.emplace_back(cases::steady_diffusion);
-    pipeline.cases.emplace_back(cases::diffusion_cells);
-    const auto newton = setting_or_default<NewtonOptions>(pipeline);
-    note_unused(&newton.entry, "the problem is linear");
-    return false;
+    if (!is_general || pipeline.given.get<Statement>().is_linear) {
+        const auto newton = setting_or_default<NewtonOptions>(pipeline);
+        note_unused(&newton.entry, "the problem is linear");
+    }
+    return is_general;
 }
 
 } // namespace polyvem

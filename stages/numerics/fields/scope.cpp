@@ -176,9 +176,9 @@ Formula Scope::parse_without_fields(const Node& node, std::vector<std::string> v
     return with_named_formulas(Formula::parse(read_text(node), origin, {variables, constants_, refuse}));
 }
 
-Node Scope::resolved_fields() const {
+Node resolved_declarations(const Wanted& wanted) {
     Node resolved;
-    for (const Declaration& field : wanted_.declarations) {
+    for (const Declaration& field : wanted.declarations) {
         Node& entry = resolved.at(field.name) = field.entry;
         if (!field.file.empty()) {
             entry.at("file") = field.file;

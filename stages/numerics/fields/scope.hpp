@@ -27,8 +27,6 @@ public:
     Formula parse_without_fields(const Node& node, std::vector<std::string> variables, const std::string& reason) const;
 
     const Wanted& wanted() const { return wanted_; }
-    /// The key `fields` for a resolved config; null if there are none.
-    Node resolved_fields() const;
 
 private:
     void check_name(const Node::Key& key, const Node& section) const;
@@ -45,6 +43,9 @@ private:
     std::vector<std::string> later_constants_; ///< While constants are read, those that are yet to come.
     Wanted wanted_;
 };
+
+/// The key `fields` for a resolved config; null if there are none.
+Node resolved_declarations(const Wanted& wanted);
 
 /// An InputError at the place of a name that turns out to be unknown. `arrays` are those of the mesh.
 [[noreturn]] void refuse_unknown(const Mention& mention, const std::vector<std::string>& arrays,

@@ -53,8 +53,7 @@ bool merge_into(ListedCondition& earlier, const ListedCondition& later) {
 
 const Node* StatementReader::value_of(const Node& entry) const {
     const Node* value = entry.find("value");
-    if (value == nullptr && std::ranges::none_of(statement_.exact, &std::optional<Formula>::has_value) &&
-        !input_.is_for_eigenvalues) {
+    if (value == nullptr && !statement_.has_exact() && !input_.is_for_eigenvalues) {
         entry.fail("the entry needs a 'value', since there is no exact solution to derive it from");
     }
     return value;
@@ -122,9 +121,8 @@ void StatementReader::read_boundary(const std::vector<std::string>& types, std::
             listed.push_back(std::move(next));
         }
     }
-    const bool has_exact = std::ranges::any_of(statement_.exact, &std::optional<Formula>::has_value);
     listed.push_back({formulas_.selector(Node()),
-                      has_exact ? "dirichlet" : "neumann",
+                      statement_.has_exact() ? "dirichlet" : "neumann",
                       {statement_.exact, Values(statement_.unknowns())}});
     for (const auto& [selector, type, given] : listed) {
         add_condition(selector, type, given);

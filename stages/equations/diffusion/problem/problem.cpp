@@ -59,7 +59,7 @@ public:
         return std::move(problem_);
     }
 
-    Node resolved_fields() const { return formulas_.scope().resolved_fields(); }
+    Node resolved_fields() const { return fields::resolved_declarations(formulas_.scope().wanted()); }
 
 private:
     Formula derived(const Formula& formula, std::string_view what) const {
