@@ -23,9 +23,7 @@ Array<std::uint8_t> cuts_of(const Decision& decision, const Topology& whole) {
 /// Collective.
 reshaping::Refined refined_by(const Decision& decision, const reshaping::Connected& from) {
     const auto make = [&](const Topology& whole, const Labels& labels) {
-        return cutting::refine(whole, labels,
-                               from.earlier != nullptr ? from.earlier->surfaces : std::span<const reshaping::Surface>(),
-                               cuts_of(decision, whole), "adapt");
+        return cutting::refine(whole, labels, from.earlier, cuts_of(decision, whole), "adapt");
     };
     reshaping::Refined refined;
     rank_count() == 1 ? reshaping::reshape_connected(from, "adapt", refined, make)

@@ -3,6 +3,7 @@
 #include "stages/numerics/bounding_box.hpp"
 #include "stages/numerics/cutting/refine.hpp"
 #include "stages/numerics/cutting/surface_stage.hpp"
+#include "stages/numerics/cutting/survey.hpp"
 
 #include <fmt/core.h>
 
@@ -60,11 +61,7 @@ double tolerance_of_equality(const Topology& topology) {
     };
     const auto extent_of = [](const BoundingBox& box) { return std::max({box.size().x, box.size().y, box.size().z}); };
     const auto size_of = [&](CellId cell) {
-        BoundingBox box;
-        for (const VertexId vertex : topology.cell_to_vertices[cell]) {
-            box = box + box_of(vertex);
-        }
-        return extent_of(box);
+        return extent_of(box_round(topology, IdRange<CellId>(cell.index(), cell.index() + 1)));
     };
     const BoundingBox whole = reduce(topology.vertices(), BoundingBox{}, box_of);
     const double smallest = reduce(topology.cells(), BoundingBox::far, size_of, smaller);
@@ -92,13 +89,7 @@ Array<std::uint8_t> cuts_where(const Topology& topology, const Formula& conditio
         return values;
     };
     VectorColumn<CellId> middles(topology.cells().size());
-    for_each(topology.cells(), [&](CellId cell) {
-        Vec3 sum{};
-        for (const VertexId vertex : topology.cell_to_vertices[cell]) {
-            sum += topology.position[vertex];
-        }
-        middles.set(cell, sum / static_cast<double>(topology.cell_to_vertices[cell].size()));
-    });
+    for_each(topology.cells(), [&](CellId cell) { middles.set(cell, middle_of_cell(topology, cell)); });
     const Column<VertexId, double> at_vertex = evaluate(topology.position);
     const Column<CellId, double> at_middle = evaluate(middles);
     Array<std::uint8_t> cuts(topology.cells().size());
@@ -122,17 +113,19 @@ struct ReferenceRefinement {
                     const reshaping::LastOf<reshaping::Converted, reshaping::Shaped, reshaping::Cut>& last,
                     reshaping::Refined& result) const {
         const Formula where = refine.where.is_null() ? Formula(1) : formula_at(refine.where, "mesh.refine.where");
-        const std::vector<reshaping::Surface> surfaces =
-            last.reshaped != nullptr ? last.reshaped->surfaces : std::vector<reshaping::Surface>();
-        const auto refine_once = [&](const Topology& topology, const Labels& labels) {
-            const Array<std::uint8_t> cuts = cuts_where(topology, refine.times > 0 ? where : Formula(0), refine.where);
-            check_marks(topology, std::ranges::count(cuts, cuts_to_halve));
-            return cutting::refine(topology, labels, surfaces, cuts, "mesh.refine");
+        const auto refine_once = [&](const reshaping::Reshaped* earlier) {
+            reshaping::reshape(given, earlier, "mesh.refine", result,
+                               [&](const Topology& topology, const Labels& labels) {
+                                   const Array<std::uint8_t> cuts =
+                                       cuts_where(topology, refine.times > 0 ? where : Formula(0), refine.where);
+                                   check_marks(topology, std::ranges::count(cuts, cuts_to_halve));
+                                   return cutting::refine(topology, labels, earlier, cuts, "mesh.refine");
+                               });
         };
-        reshaping::reshape(given, last.reshaped, "mesh.refine", result, refine_once);
+        refine_once(last.reshaped);
         for (std::int64_t step = 1; step < refine.times; ++step) {
             const reshaping::Reshaped before = std::move(result);
-            reshaping::reshape(given, &before, "mesh.refine", result, refine_once);
+            refine_once(&before);
         }
     }
 

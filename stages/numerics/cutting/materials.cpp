@@ -37,28 +37,37 @@ bool is_among(const Mesh::Data& array, const std::vector<std::string>& names) {
 
 } // namespace
 
-Materials materials_of(const reshaping::Borders& borders, const Mesh& mesh, const Topology& topology) {
+Materials materials_of(const reshaping::Borders& borders, const Mesh& given, const reshaping::Reshaped* earlier,
+                       const Topology& topology) {
+    const Mesh& mesh = earlier != nullptr ? earlier->mesh : given;
     std::vector<const Mesh::Data*> arrays;
     for (const Mesh::Data& array : mesh.element_data) {
         arrays.insert(arrays.end(), is_among(array, borders.arrays) ? 1 : 0, &array);
     }
-    if (borders.switches.empty() && arrays.empty() && !borders.are_all_faces) {
+    const bool has_data = !arrays.empty() || borders.are_all_faces;
+    if (borders.switches.empty() && !has_data) {
         return {};
     }
-    Materials materials(topology.cells().size());
-    for_each(topology.cells(), [&](CellId cell) { materials[cell] = borders.are_all_faces ? cell.index() : 0; });
+    Materials materials(topology.cells().size(), 0);
     tell_apart_by_switches(borders.switches, topology, materials);
-    if (!arrays.empty()) {
-        const reshaping::Origins origins = reshaping::origins_in(mesh, topology);
-        for_each(topology.cells(), [&](CellId cell) {
-            const std::size_t row = origins.cells.values[cell.index()].row;
-            for (const Mesh::Data* array : arrays) {
-                for (std::size_t i = 0; i < array->width; ++i) {
-                    mix_into(materials[cell], array->values[row * array->width + i]);
-                }
-            }
-        });
+    if (!has_data) {
+        return materials;
     }
+    const reshaping::Origins origins = reshaping::origins_in(mesh, topology);
+    for_each(topology.cells(), [&](CellId cell) {
+        const std::span<const reshaping::Share> own = origins.cells[ElementId(cell.value)];
+        for (const Mesh::Data* array : arrays) {
+            for (std::size_t i = 0; i < array->width; ++i) {
+                mix_into(materials[cell], array->values[own[0].row * array->width + i]);
+            }
+        }
+        if (borders.are_all_faces) {
+            for (const reshaping::Share& share :
+                 earlier != nullptr ? earlier->origins.cells[ElementId(own[0].row)] : own) {
+                mix_into(materials[cell], share.row);
+            }
+        }
+    });
     return materials;
 }
 

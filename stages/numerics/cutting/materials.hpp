@@ -10,7 +10,8 @@ namespace polyvem::cutting {
 /// problem has no borders.
 using Materials = Column<CellId, std::uint64_t>;
 
-/// `topology` is all of `mesh`.
-Materials materials_of(const reshaping::Borders& borders, const Mesh& mesh, const Topology& topology);
+/// `topology` is all of the `earlier` mesh, or if that is null of the `given` one.
+Materials materials_of(const reshaping::Borders& borders, const Mesh& given, const reshaping::Reshaped* earlier,
+                       const Topology& topology);
 
 } // namespace polyvem::cutting

@@ -240,7 +240,7 @@ void require_room_for_pieces(const Topology& topology, std::span<const std::uint
 
 } // namespace
 
-reshaping::Draft refine(const Topology& topology, const Labels& labels, std::span<const reshaping::Surface> surfaces,
+reshaping::Draft refine(const Topology& topology, const Labels& labels, const reshaping::Reshaped* earlier,
                         std::span<const std::uint8_t> cuts, std::string_view key) {
     POLYVEM_ASSERT(cuts.size() == topology.cells().size());
     require_room_for_pieces(topology, cuts, key);
@@ -250,7 +250,11 @@ reshaping::Draft refine(const Topology& topology, const Labels& labels, std::spa
             tasks.push_back({cell, cuts[cell.index()]});
         }
     }
-    DividedMesh mesh(topology, labels);
+    const std::span<const reshaping::Surface> surfaces =
+        earlier != nullptr ? earlier->surfaces : std::span<const reshaping::Surface>();
+    // Vertices move only to get to a surface.
+    DividedMesh mesh(topology, labels,
+                     surfaces.empty() ? Materials() : materials_of(earlier->borders, earlier->mesh, earlier, topology));
     if (const std::vector<CellId> left = Refiner(mesh).run(std::move(tasks)); !left.empty()) {
         LooseCell first;
         mesh.read(left.front(), first);

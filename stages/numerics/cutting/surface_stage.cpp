@@ -23,7 +23,7 @@ void SurfaceStage::run_as(const std::string& name, bool keeps_both_sides, const 
     const reshaping::Surface surface{name, formula_at(formula, "mesh." + name)};
     const reshaping::Borders kept = borders != nullptr ? *borders : reshaping::Borders();
     reshaping::reshape(given, earlier, "mesh." + name, result, [&](const Topology& topology, const Labels& labels) {
-        const Materials materials = materials_of(kept, earlier != nullptr ? earlier->mesh : given, topology);
+        const Materials materials = materials_of(kept, given, earlier, topology);
         return cut_along(topology, labels, materials, {surface, keeps_both_sides, snap},
                          earlier != nullptr ? earlier->surfaces : std::span<const reshaping::Surface>());
     });
