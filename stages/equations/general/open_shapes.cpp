@@ -1,5 +1,7 @@
 #include "stages/equations/general/open_shapes.hpp"
 
+#include "stages/numerics/general/constraints.hpp"
+
 #include <fmt/core.h>
 
 namespace polyvem::equations {
@@ -48,9 +50,9 @@ ShapesAtVertices::Place ShapesAtVertices::place_of(VertexId vertex, std::size_t 
     if (rotations_[unknown]) {
         const std::size_t first = context_.position(node, quantities_[unknown]->first).index();
         const std::size_t component = unknown - quantities_[unknown]->first;
-        const auto turned = std::ranges::lower_bound(turns_, first, {}, &Turn::first);
+        const Turn* turned = turn_at(turns_, first);
         place.axis[static_cast<int>(component)] = 1;
-        place.axis = turned != turns_.end() && turned->first == first ? turned->axes[component] : place.axis;
+        place.axis = turned != nullptr ? turned->axes[component] : place.axis;
     }
     return place;
 }

@@ -26,11 +26,6 @@ public:
     }
 
 private:
-    const Turn* turn_at(std::size_t node) const {
-        const auto found = std::ranges::lower_bound(frame_.turns(), node * block_, {}, &Turn::first);
-        return found != frame_.turns().end() && found->first / block_ == node ? &*found : nullptr;
-    }
-
     /// Turns the three entries from `first` on, which lie `step` apart.
     static void turn_entries(const Turn& turn, double* first, std::size_t step) {
         const Vec3 before{first[0], first[step], first[2 * step]};
@@ -67,7 +62,8 @@ private:
                     for (std::size_t entry = 0; entry < block.size(); ++entry) {
                         block[entry] = plain.values.values[place(entry)];
                     }
-                    change_block(turn_at(node), turn_at(columns[k * block_].index() / block_), block);
+                    change_block(turn_at(frame_.turns(), node * block_, block_),
+                                 turn_at(frame_.turns(), columns[k * block_].index() / block_ * block_, block_), block);
                     for (std::size_t entry = 0; entry < block.size(); ++entry) {
                         framed.values.values[place(entry)] = block[entry];
                     }

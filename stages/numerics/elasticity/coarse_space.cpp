@@ -1,6 +1,7 @@
 #include "stages/numerics/elasticity/coarse_space.hpp"
 
 #include "framework/parallel/per_thread.hpp"
+#include "stages/numerics/general/constraints.hpp"
 #include "stages/numerics/linear/matrix_by_rows.hpp"
 #include "stages/numerics/linear/pattern.hpp"
 #include "stages/numerics/linear/row_sum.hpp"
@@ -198,7 +199,7 @@ private:
     std::array<double, 3 * rigid_motions> shapes_at(DofId node) const {
         std::array<double, 3 * rigid_motions> shapes{};
         std::copy_n(transfer_.shapes.of(node), shapes.size(), shapes.begin());
-        if (const equations::Turn* turn = turn_at(turns_, node)) {
+        if (const equations::Turn* turn = equations::turn_at(turns_, 3 * node.index())) {
             for (std::size_t j = 0; j < rigid_motions; ++j) {
                 const auto part = [&](std::size_t axis) -> double& { return shapes[axis * rigid_motions + j]; };
                 const Vec3 motion = part(0) * turn->axes[0] + part(1) * turn->axes[1] + part(2) * turn->axes[2];

@@ -4,15 +4,7 @@
 #include "stages/numerics/multigrid/graph.hpp"
 #include "stages/numerics/solvers/system.hpp"
 
-#include <algorithm>
-
 namespace polyvem::elasticity {
-
-/// Null if the solver sees this vertex along the axes of space.
-inline const equations::Turn* turn_at(std::span<const equations::Turn> turns, DofId node) {
-    const auto found = std::ranges::lower_bound(turns, 3 * node.index(), {}, &equations::Turn::first);
-    return found != turns.end() && found->first == 3 * node.index() ? &*found : nullptr;
-}
 
 /// The first coarse level, found with no matrix on the vertices. The graph of cells is aggregated, each aggregate moves
 /// as a rigid body, and a vertex takes the mean of its cells' smoothed weights, in which stiff cells count most.

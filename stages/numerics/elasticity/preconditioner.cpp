@@ -1,6 +1,7 @@
 #include "stages/numerics/elasticity/preconditioner.hpp"
 
 #include "framework/support/error.hpp"
+#include "stages/numerics/general/constraints.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -61,8 +62,9 @@ MatrixFreeCycle::MatrixFreeCycle(const ElasticCells& cells, const solvers::Syste
                                  std::span<const equations::Turn> turns, int degree)
     : system_(system), degree_(degree), inverse_blocks_(cells.diagonal_blocks()) {
     for_each(inverse_blocks_.ids(), [&](DofId node) {
+        const std::size_t first = 3 * node.index();
         inverse_blocks_[node] =
-            inverse_on_free(inverse_blocks_[node], turn_at(turns, node), system.fixed.data() + 3 * node.index());
+            inverse_on_free(inverse_blocks_[node], equations::turn_at(turns, first), system.fixed.data() + first);
     });
     CoarseSpace space(cells, system, turns);
     if (space.matrix.nodes() > 0) {

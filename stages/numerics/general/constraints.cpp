@@ -147,6 +147,11 @@ Constraints ConstraintFinder::operator()(const Statement& statement, double time
     return constraints;
 }
 
+const Turn* turn_at(std::span<const Turn> turns, std::size_t first, std::size_t count) {
+    const auto found = std::ranges::lower_bound(turns, first, {}, &Turn::first);
+    return found != turns.end() && found->first < first + count ? &*found : nullptr;
+}
+
 void turn(std::span<const Turn> turns, DofVector& vector) {
     for_each_index(turns.size(), [&](std::size_t index) {
         double* entries = vector.data() + turns[index].first;

@@ -17,6 +17,9 @@ struct ConstraintFinder {
     Constraints operator()(const Statement& statement, double time, int quadrature_degree) const;
 };
 
+/// The turn that begins at one of `count` unknowns from `first` on; null if there is none.
+const Turn* turn_at(std::span<const Turn> turns, std::size_t first, std::size_t count = 1);
+
 /// These take a vector to the turned axes, and back.
 void turn(std::span<const Turn> turns, DofVector& vector);
 void turn_back(std::span<const Turn> turns, DofVector& vector);
