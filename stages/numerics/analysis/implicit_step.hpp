@@ -1,20 +1,11 @@
 #pragma once
 
 #include "stages/components/analysis.hpp"
-#include "stages/components/state.hpp"
-#include "stages/numerics/analysis/earlier_solutions.hpp"
-#include "stages/numerics/analysis/solving.hpp"
+#include "stages/numerics/analysis/step_equations.hpp"
 
 namespace polyvem::equations {
 
-/// The equation at one time, with du/dt = rate_factor (u - past). A steady one has no past.
-struct ImplicitStep {
-    double time = 0;
-    double rate_factor = 0;
-    const DofVector* past = nullptr;
-};
-
-/// Solves such equations one after another: with one linear solve, or by Newton's method with a line search. The linear
+/// Solves implicit steps one after another: with one linear solve, or by Newton's method with a line search. The linear
 /// solver is set up again only if the matrix has changed. All of it is collective.
 class ImplicitSolver {
 public:
@@ -28,7 +19,8 @@ public:
     void solve(const ImplicitStep& step, State& state);
 
 private:
-    class Iteration;
+    void take(const ImplicitStep& step, State& state);
+    void warn_of_imbalance(const StepEquations::Balance& first, const StepEquations::Balance& last, bool is_in_time);
 
     const Discretization& equation_;
     const Solving& solving_;
