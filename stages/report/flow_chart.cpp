@@ -1,3 +1,5 @@
+// The layout of the graph of the stages.
+
 #include "framework/report/drawing/flow_chart.hpp"
 
 #include "framework/report/drawing/markup.hpp"
