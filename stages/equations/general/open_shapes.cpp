@@ -1,5 +1,7 @@
 #include "stages/equations/general/open_shapes.hpp"
 
+#include "stages/numerics/general/constraints.hpp"
+
 #include <fmt/core.h>
 
 namespace polyvem::equations {
