@@ -32,27 +32,32 @@ int leftmost_after(std::span<const Vec3> points, const HalfEdges& rim, const Vec
     return best;
 }
 
-bool is_hole_in(std::span<const Vec3> points, Loop hole, Loop outline, CapMaker::Holes holes) {
+bool is_hole_in(std::span<const Vec3> points, Loop hole, Loop outline, CapMaker::NormalAt normal_of) {
     const Vec3 outer = area_of(points, outline);
     const Vec3 inner = area_of(points, hole);
     if (dot(outer, inner) >= 0 || norm(inner) >= norm(outer)) {
         return false;
     }
-    const double apart = std::abs(dot(middle_of(points, hole) - middle_of(points, outline), unit(outer)));
     std::vector<Vec3> polygon;
     for (const int corner : outline) {
         polygon.push_back(points[corner]);
     }
-    return (holes == CapMaker::Holes::anywhere || apart < 0.02 * std::sqrt(norm(outer))) &&
-           std::ranges::all_of(hole, [&](int corner) { return encloses(polygon, unit(outer), points[corner]); });
+    if (!std::ranges::all_of(hole, [&](int corner) { return encloses(polygon, unit(outer), points[corner]); })) {
+        return false;
+    }
+    double agreement = 0;
+    for (const int corner : hole) {
+        agreement += dot(inner, normal_of(points[corner]));
+    }
+    return agreement < 0;
 }
 
 } // namespace
 
-bool CapMaker::make(std::span<const Vec3> points, HalfEdges& rim, Holes holes, Loops& caps) {
+bool CapMaker::make(std::span<const Vec3> points, HalfEdges& rim, NormalAt normal_of, Loops& caps) {
     caps.clear();
     drop_loose_ends(rim, points.size());
-    return trace(points, rim) && fill(points, holes, caps);
+    return trace(points, rim) && fill(points, normal_of, caps);
 }
 
 /// An edge that is there in both directions may end inside a cap, and then parts nothing.
@@ -104,12 +109,12 @@ bool CapMaker::trace(std::span<const Vec3> points, HalfEdges& rim) {
     return outlines_.size() > 0;
 }
 
-bool CapMaker::fill(std::span<const Vec3> points, Holes holes, Loops& caps) {
+bool CapMaker::fill(std::span<const Vec3> points, NormalAt normal_of, Loops& caps) {
     const auto size_of = [&](int loop) { return norm(area_of(points, outlines_[loop])); };
     const auto outline_round = [&](int hole) {
         int smallest = -1;
         for (int other = 0; other < outlines_.size(); ++other) {
-            if (other != hole && is_hole_in(points, outlines_[hole], outlines_[other], holes) &&
+            if (other != hole && is_hole_in(points, outlines_[hole], outlines_[other], normal_of) &&
                 (smallest < 0 || size_of(other) < size_of(smallest))) {
                 smallest = other;
             }

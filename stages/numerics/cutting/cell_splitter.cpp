@@ -43,7 +43,8 @@ double Division::volume() const {
 }
 
 bool CellSplitter::split(const std::vector<Vec3>& points, std::span<const Sign> signs, const Loops& faces,
-                         SideBehind side_behind, ShapeCaps shape_caps, Division& division) {
+                         SideBehind side_behind, CapMaker::NormalAt normal_of, ShapeCaps shape_caps,
+                         Division& division) {
     points_ = points;
     signs_ = signs;
     faces_ = &faces;
@@ -58,28 +59,25 @@ bool CellSplitter::split(const std::vector<Vec3>& points, std::span<const Sign> 
             faces_on_surface_.push_back(face);
         }
     }
-    const auto try_with = [&](CapMaker::Holes holes) {
+    const auto try_sides = [&] {
         points_ = points;
-        if (!find_rim() || !cap_maker_.make(points, rim_, holes, division.caps) || !shape_caps(edges_, division.caps)) {
+        side_with_neighbours();
+        if (!find_rim() || !cap_maker_.make(points, rim_, normal_of, division.caps) ||
+            !shape_caps(edges_, division.caps)) {
             return false;
         }
         points_ = points;
         split_those_that_touch(points, division.caps);
         return collect_pieces(division) && measure_pieces(division);
     };
-    const auto try_holes = [&] {
-        points_ = points;
-        side_with_neighbours();
-        return try_with(CapMaker::Holes::in_plane) || try_with(CapMaker::Holes::anywhere);
-    };
-    if (try_holes()) {
+    if (try_sides()) {
         return true;
     }
     // A curved surface may pass through all corners of a face and yet leave nothing behind it.
     for (const int face : faces_on_surface_) {
         side_[face] = 0;
     }
-    return !faces_on_surface_.empty() && try_holes();
+    return !faces_on_surface_.empty() && try_sides();
 }
 
 /// A face that has no side yet takes that which lies along most of its outline.

@@ -35,7 +35,7 @@ public:
 
     /// The faces point outward, and none has corners of both signs. False unless all pieces are closed and have volume.
     bool split(const std::vector<Vec3>& points, std::span<const Sign> signs, const Loops& faces, SideBehind side_behind,
-               ShapeCaps shape_caps, Division& division);
+               CapMaker::NormalAt normal_of, ShapeCaps shape_caps, Division& division);
 
 private:
     void side_with_neighbours();

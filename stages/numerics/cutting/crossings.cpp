@@ -4,6 +4,7 @@
 #include "stages/numerics/cutting/collect.hpp"
 #include "stages/numerics/cutting/moves.hpp"
 #include "stages/numerics/cutting/roots.hpp"
+#include "stages/numerics/polygon.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -39,15 +40,53 @@ std::vector<EdgeCrossing> crossings_of(const DividedMesh& mesh, const LevelSet& 
     return crossings;
 }
 
-/// Marks the vertices that have crossings on opposite sides of a feature, which would vanish if they slid. Returns
-/// those whose feature the cut will not show well.
-std::vector<Vec3> find_vertices_in_features(const DividedMesh& mesh, LevelSet& level,
-                                            std::span<const EdgeCrossing> crossings) {
+/// Each crossing as both of its ends see it, sorted by `from`.
+std::vector<EdgeCrossing> from_both_ends(std::span<const EdgeCrossing> crossings) {
     std::vector<EdgeCrossing> seen(crossings.begin(), crossings.end());
     for (const EdgeCrossing& crossing : crossings) {
         seen.push_back({crossing.to, crossing.from, 1 - crossing.share, crossing.normal});
     }
     std::ranges::stable_sort(seen, {}, &EdgeCrossing::from);
+    return seen;
+}
+
+/// The vertices of those cells that have both sides of a feature in or beside them. Sliding would warp their faces by
+/// more than the feature is thick, or leave no vertex within it.
+Column<VertexId, bool> find_pinned(const DividedMesh& mesh, const LevelSet& level, std::span<const EdgeCrossing> seen,
+                                   std::span<const CellId> cells) {
+    const auto found = collect<VertexId>(cells.size(), short_block, [&](auto first, auto last, auto& vertices) {
+        LooseCell loose;
+        std::vector<Vec3> normals;
+        for (const CellId cell : cells.subspan(first, last - first)) {
+            mesh.read(cell, loose);
+            normals.clear();
+            for (const VertexId vertex : loose.vertices) {
+                if (level.sign(vertex) == 0) {
+                    normals.push_back(normal_at(level.formula, mesh.position(vertex), diameter_of(loose.points)));
+                }
+                for (const EdgeCrossing& crossing : std::ranges::equal_range(seen, vertex, {}, &EdgeCrossing::from)) {
+                    normals.push_back(crossing.normal);
+                }
+            }
+            const auto has_opposite = [&](const Vec3& one) {
+                return std::ranges::any_of(normals, [&](const Vec3& other) { return face_apart(one, other); });
+            };
+            if (std::ranges::any_of(normals, has_opposite)) {
+                vertices.insert(vertices.end(), loose.vertices.begin(), loose.vertices.end());
+            }
+        }
+    });
+    Column<VertexId, bool> is_pinned(mesh.vertices().size(), false);
+    for (const VertexId vertex : found) {
+        is_pinned[vertex] = true;
+    }
+    return is_pinned;
+}
+
+/// Marks the vertices that have crossings on opposite sides of a feature, which would vanish if they slid. Returns
+/// those whose feature the cut will not show well.
+std::vector<Vec3> find_vertices_in_features(const DividedMesh& mesh, LevelSet& level,
+                                            std::span<const EdgeCrossing> seen) {
     std::vector<Vec3> rough;
     for (auto first = seen.begin(); first != seen.end();) {
         const VertexId vertex = first->from;
@@ -79,12 +118,13 @@ std::vector<Vec3> find_vertices_in_features(const DividedMesh& mesh, LevelSet& l
 
 /// For each vertex, the way to the nearest crossing that it is free to take.
 std::vector<EdgeCrossing> choose_slides(const DividedMesh& mesh, const LevelSet& level,
-                                        std::span<const EdgeCrossing> crossings, double snap) {
+                                        std::span<const EdgeCrossing> crossings,
+                                        const Column<VertexId, bool>& is_pinned, double snap) {
     std::vector<EdgeCrossing> slides;
     Column<VertexId, bool> may_slide(mesh.vertices().size(), false);
     for (const auto& [from, to, share, normal] : crossings) {
         const EdgeCrossing slide = share < 0.5 ? EdgeCrossing{from, to, share} : EdgeCrossing{to, from, 1 - share};
-        if (is_crossed(level, from, to) && slide.share < snap &&
+        if (is_crossed(level, from, to) && slide.share < snap && !is_pinned[slide.from] &&
             std::max(from, to).index() < level.is_at_thin_feature.size() && !level.is_at_thin_feature[slide.from]) {
             slides.push_back(slide);
             may_slide[slide.from] = true;
@@ -147,16 +187,19 @@ double find_crossing(const DividedMesh& mesh, const LevelSet& level, VertexId fr
     return find_root(level.formula, mesh.position(from), mesh.position(to), {level.value[from], level.value[to]});
 }
 
-std::vector<Vec3> resolve_crossings(DividedMesh& mesh, LevelSet& level, std::span<const FaceId> faces, double snap) {
+std::vector<Vec3> resolve_crossings(DividedMesh& mesh, LevelSet& level, std::span<const FaceId> faces,
+                                    std::span<const CellId> intricate, double snap) {
     const std::vector<EdgeCrossing> crossings = crossings_of(mesh, level, faces);
-    std::vector<Vec3> rough = find_vertices_in_features(mesh, level, crossings);
+    const std::vector<EdgeCrossing> seen = from_both_ends(crossings);
+    const Column<VertexId, bool> is_pinned = find_pinned(mesh, level, seen, intricate);
+    std::vector<Vec3> rough = find_vertices_in_features(mesh, level, seen);
     for (const auto& [from, to, share, normal] : crossings) {
         if (std::min(share, 1 - share) < negligible_share) {
             level.value[share < 0.5 ? from : to] = 0;
         }
     }
 
-    const std::vector<EdgeCrossing> slides = choose_slides(mesh, level, crossings, snap);
+    const std::vector<EdgeCrossing> slides = choose_slides(mesh, level, crossings, is_pinned, snap);
     std::vector<Move> moves;
     moves.reserve(slides.size());
     for (const auto& [from, to, share, normal] : slides) {

@@ -6,7 +6,9 @@
 #include "stages/numerics/cutting/collect.hpp"
 #include "stages/numerics/cutting/deformation.hpp"
 #include "stages/numerics/cutting/moves.hpp"
+#include "stages/numerics/cutting/plateaus.hpp"
 #include "stages/numerics/cutting/roots.hpp"
+#include "stages/numerics/cutting/surface_cut.hpp"
 #include "stages/numerics/label_sets.hpp"
 
 #include <fmt/core.h>
@@ -38,20 +40,59 @@ Column<FaceId, SurfaceSet> surfaces_of_faces(const DividedMesh& mesh, std::span<
     return sets;
 }
 
-/// Newton's method for the common zero of some formulas, with their gradients at the start.
+/// Beside the faces of the topology: 1 or -1 as the formula rises along the normal of one on a surface, or against it.
+Column<FaceId, Sign> rises_across_faces(const DividedMesh& mesh) {
+    const Topology& topology = mesh.topology();
+    Column<CellId, bool> is_inside(topology.cells().size(), false);
+    for (const Label<CellId>& region : mesh.labels().regions) {
+        if (region.name == inside_region) {
+            std::ranges::for_each(region.members, [&](CellId cell) { is_inside[cell] = true; });
+        }
+    }
+    Column<FaceId, Sign> rise(topology.faces().size());
+    for_each(topology.faces(), [&](FaceId face) {
+        rise[face] = topology.neighbour[face] == CellId::none() || is_inside[topology.owner[face]] ? 1 : -1;
+    });
+    return rise;
+}
+
+/// Finds the common zero of some formulas, by steps that each serve one of them.
 class ZeroFinder {
 public:
     ZeroFinder(const Vec3& start, double reach) : start_(start), reach_(reach) {}
 
-    void add(const Formula& formula) {
-        equations_.push_back({&formula, gradient_at(formula, start_, 1e-3 * reach_), {}});
+    /// The zero that is meant has a normal near `outward`, if that is not zero.
+    void add(const Formula& formula, const Vec3& outward) {
+        equations_.push_back({&formula, outward, gradient_at(formula, start_, 1e-3 * reach_), {}});
+    }
+
+    /// At first the steps are Newton's, with the gradients at the start. Those lead astray if a formula jumps, is steep
+    /// or flat, or if the other side of a thin feature is nearer. From now on, each step searches along its line.
+    bool turn_to_searching() {
+        is_searching_ = true;
+        for (Equation& equation : equations_) {
+            const std::optional<double> distance =
+                equation.outward == Vec3{} ? 0 : find_rise(*equation.formula, start_, equation.outward, reach_);
+            if (!distance) {
+                return false;
+            }
+            equation.distance = *distance;
+            equation.gradient = normal_at(*equation.formula, start_ + *distance * equation.outward, reach_);
+        }
+        return true;
+    }
+
+    bool faces_the_right_way() const {
+        return std::ranges::none_of(
+            equations_, [](const Equation& equation) { return face_apart(unit(equation.gradient), equation.outward); });
     }
 
     double tolerance() const { return 1e-13 * reach_ + rounding_at(start_); }
 
     bool is_within(double distance) const {
         return std::ranges::all_of(equations_, [&](const Equation& equation) {
-            return std::abs(value_at(*equation.formula, start_)) <= (distance + tolerance()) * norm(equation.gradient);
+            const double value = is_searching_ ? equation.distance : value_at(*equation.formula, start_);
+            return std::abs(value) <= (distance + tolerance()) * norm(equation.gradient);
         });
     }
 
@@ -74,11 +115,17 @@ public:
         for (int iteration = 0; iteration < 100 && norm(point - start_) < 4 * reach_; ++iteration) {
             double longest = 0;
             for (const Equation& equation : equations_) {
-                const double value = value_at(*equation.formula, point);
-                point -= value / dot(equation.gradient, equation.direction) * equation.direction;
-                longest += std::abs(value) / norm(equation.gradient);
+                const double slope = dot(equation.gradient, equation.direction);
+                const std::optional<double> step = is_searching_
+                                                       ? find_rise(*equation.formula, point, equation.direction, reach_)
+                                                       : -value_at(*equation.formula, point) / slope;
+                if (!step) {
+                    return std::nullopt;
+                }
+                point += *step * equation.direction;
+                longest += std::abs(*step * slope) / norm(equation.gradient);
             }
-            if (longest <= tolerance()) {
+            if (longest <= tolerance() || (is_searching_ && equations_.size() == 1)) {
                 return point;
             }
         }
@@ -88,12 +135,15 @@ public:
 private:
     struct Equation {
         const Formula* formula;
-        Vec3 gradient;
+        Vec3 outward;
+        Vec3 gradient; ///< While searching, the unit normal of the zero.
         Vec3 direction;
+        double distance = 0; ///< While searching, from the start to the zero.
     };
 
     Vec3 start_;
     double reach_;
+    bool is_searching_ = false;
     std::vector<Equation> equations_;
 };
 
@@ -120,6 +170,11 @@ void project_new_vertices(DividedMesh& mesh, std::span<const reshaping::Surface>
     }
     const Corners corners(
         mesh, [](FaceId /*face*/) { return true; }, [&](VertexId vertex) { return of_vertex[vertex] != 0; });
+    const Column<FaceId, Sign> rise = rises_across_faces(mesh);
+    std::vector<Formula> formulas;
+    for (const reshaping::Surface& surface : surfaces) {
+        formulas.push_back(without_plateaus(surface.formula, mesh.topology()));
+    }
 
     const auto goal_of = [&](VertexId vertex) -> std::optional<Goal> {
         double reach = 0;
@@ -131,17 +186,34 @@ void project_new_vertices(DividedMesh& mesh, std::span<const reshaping::Surface>
         ZeroFinder finder(mesh.position(vertex), reach);
         for (std::size_t i = 0; i < surfaces.size(); ++i) {
             if ((of_vertex[vertex] >> i & 1) != 0) {
-                finder.add(surfaces[i].formula);
+                Vec3 outward{};
+                for (const Corner& corner : corners.at(vertex)) {
+                    if ((of_face[corner.face] >> i & 1) != 0) {
+                        outward += rise[mesh.source_of(corner.face)] * corner.normal;
+                    }
+                }
+                finder.add(formulas[i], unit(outward));
             }
         }
         if (stay_on != nullptr) {
-            finder.add(*stay_on);
+            finder.add(*stay_on, {});
         }
-        if (finder.is_within(is_new(vertex) ? 0 : 1e-5 * reach)) {
-            return Goal{vertex, mesh.position(vertex), mesh.position(vertex)};
+        const Goal stay{vertex, mesh.position(vertex), mesh.position(vertex)};
+        const double near_enough = is_new(vertex) ? 0 : 1e-5 * reach;
+        if (finder.is_within(near_enough)) {
+            return stay;
         }
         Freedom freedom(mesh, corners.at(vertex), [&](FaceId face) { return of_face[face] != 0; });
-        const std::optional<Vec3> nearest = finder.aim(freedom) > 1e-3 ? finder.solve() : std::nullopt;
+        const auto solve = [&] {
+            return finder.faces_the_right_way() && finder.aim(freedom) > 1e-3 ? finder.solve() : std::nullopt;
+        };
+        std::optional<Vec3> nearest = solve();
+        if (!nearest && finder.turn_to_searching()) {
+            if (finder.is_within(near_enough)) {
+                return stay;
+            }
+            nearest = solve();
+        }
         if (!nearest) {
             return std::nullopt;
         }
@@ -177,13 +249,13 @@ void project_new_vertices(DividedMesh& mesh, std::span<const reshaping::Surface>
     }
     const std::string what =
         fmt::format("{}: {} of {} vertices on a curved surface could not be moved onto it, as at {}, "
-                    "since there it has a sharp edge or a cell would be tangled",
+                    "since there it has a sharp edge or a thin feature, or a cell would be tangled",
                     key, left.size(), vertices.size(), to_string(left.front()));
     // A cut only leaves them as near to the surface as its faces are. A refinement was meant to get nearer.
     if (stay_on != nullptr) {
         note(what);
     } else {
-        warn(what + ". So the answer is for a slightly different shape, and no estimate of the error shows that. Start "
+        warn(what + ". So the answer is for another shape, and no estimate of the error shows that. Start "
                     "from more cells");
     }
 }

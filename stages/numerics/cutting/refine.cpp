@@ -96,7 +96,8 @@ private:
             return sign_of(-dot(area, plane.normal));
         };
         const auto leave_flat = [](const HalfEdges& /*edges*/, Loops& /*caps*/) { return true; };
-        return cell_splitter_.split(points_, signs_, plan.faces, side_behind, leave_flat, plan.division);
+        const auto normal_of = [&](const Vec3& /*point*/) { return plane.normal; };
+        return cell_splitter_.split(points_, signs_, plan.faces, side_behind, normal_of, leave_flat, plan.division);
     }
 
     int crossing_on(int from, int to, std::span<const double> heights, Bisection& plan) {
@@ -251,6 +252,9 @@ reshaping::Draft refine(const Topology& topology, const Labels& labels, std::spa
         }
     }
     DividedMesh mesh(topology, labels);
+    if (tasks.empty()) {
+        return draft_of(mesh);
+    }
     if (const std::vector<CellId> left = Refiner(mesh).run(std::move(tasks)); !left.empty()) {
         LooseCell first;
         mesh.read(left.front(), first);

@@ -3,44 +3,23 @@
 #include "framework/parallel/grouping.hpp"
 #include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
-#include "stages/numerics/cutting/cap_shaper.hpp"
+#include "stages/numerics/cutting/cell_cuts.hpp"
 #include "stages/numerics/cutting/collect.hpp"
 #include "stages/numerics/cutting/draft.hpp"
+#include "stages/numerics/cutting/face_cuts.hpp"
 #include "stages/numerics/cutting/missed_features.hpp"
-#include "stages/numerics/cutting/polygon_splitter.hpp"
+#include "stages/numerics/cutting/plateaus.hpp"
 #include "stages/numerics/cutting/projection.hpp"
-#include "stages/numerics/cutting/roots.hpp"
 #include "stages/numerics/cutting/slivers.hpp"
 #include "stages/numerics/cutting/thin_features.hpp"
-#include "stages/numerics/polygon.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace polyvem::cutting {
 namespace {
-
-bool is_strictly_convex(const Topology& topology, CellId cell) {
-    const std::span<const FaceId> faces = topology.cell_to_faces[cell];
-    for (std::size_t i = 0; i < faces.size(); ++i) {
-        const std::span<const VertexId> loop = topology.face_to_vertices[faces[i]];
-        std::vector<Vec3> polygon;
-        for (const VertexId vertex : loop) {
-            polygon.push_back(topology.position[vertex]);
-        }
-        const Vec3 normal = topology.outward[cell][i] * unit(area_vector(polygon));
-        for (const VertexId vertex : topology.cell_to_vertices[cell]) {
-            const Vec3 way = unit(topology.position[vertex] - polygon[0]);
-            if (std::ranges::count(loop, vertex) == 0 && dot(way, normal) > -1e-9) {
-                return false;
-            }
-        }
-    }
-    return true;
-}
 
 /// The steps, in the order in which they have to come:
 /// 1. Give thin features vertices. Find the crossings on the edges, and slide vertices to them or split the edges.
@@ -59,13 +38,14 @@ public:
     reshaping::Draft run(std::span<const reshaping::Surface> earlier) && {
         const Survey survey = survey_cells(topology_, level_.formula);
         round_to_zero(find_cells_at_surface());
+        settle_zeros(topology_, level_, survey.intricate);
         mark_thin_features(mesh_, level_, survey.intricate);
         const Array<CellId> met = find_cells_at_surface();
         const std::vector<Vec3> missed = find_missed_features(topology_, level_, survey, met);
         const std::vector<FaceId> faces = faces_at_surface(met);
-        std::vector<Vec3> rough = resolve_crossings(mesh_, level_, faces, cut_.snap);
-        split_faces(faces);
-        split_cells(met);
+        std::vector<Vec3> rough = resolve_crossings(mesh_, level_, faces, survey.intricate, cut_.snap);
+        split_faces(mesh_, level_, faces);
+        split_cells(met, survey.intricate);
         std::ranges::copy(find_broken_features(mesh_, level_, survey.intricate, faces_between_sides()),
                           std::back_inserter(rough));
         require_both_sides(missed, rough);
@@ -76,41 +56,6 @@ public:
     }
 
 private:
-    struct FacePlan {
-        std::vector<VertexId> corners;
-        Loops pieces; ///< Empty if it has to be split into triangles first.
-    };
-    struct FaceScratch {
-        std::vector<Vec3> points;
-        std::vector<Sign> signs;
-        std::vector<Vec3> normals;
-        std::vector<int> loop;
-        Loops halves;
-        PolygonSplitter splitter;
-    };
-    struct CellPlan {
-        LooseCell cell;
-        Division division;
-        std::vector<Hub> hubs; ///< Their points follow those of the cell.
-        Sign side;             ///< Of a cell that stays whole; otherwise 0.
-        bool has_failed;
-    };
-    struct CellScratch {
-        std::vector<Sign> signs;
-        CellSplitter splitter;
-        CapShaper shaper;
-    };
-
-    bool is_at_thin_feature(CellId cell) const {
-        return std::ranges::any_of(topology_.cell_to_vertices[cell],
-                                   [&](VertexId vertex) { return level_.is_at_thin_feature[vertex]; });
-    }
-
-    template <class Visit>
-    void for_each_corner_of(CellId cell, const Visit& visit) const {
-        mesh_.for_each_face(cell, [&](FaceUse use) { mesh_.for_each_corner(use.face, visit); });
-    }
-
     /// All other cells get their side.
     Array<CellId> find_cells_at_surface() {
         for_each(topology_.cells(), [&](CellId cell) {
@@ -118,8 +63,11 @@ private:
             const Sign first = level_.sign(vertices[0]);
             const auto is_alike = [&](VertexId vertex) { return level_.sign(vertex) == first; };
             bool has_one_sign = std::ranges::all_of(vertices, is_alike);
-            if (has_one_sign && is_at_thin_feature(cell)) {
-                for_each_corner_of(cell, [&](VertexId vertex) { has_one_sign = has_one_sign && is_alike(vertex); });
+            if (has_one_sign && level_.is_thin_at(vertices)) {
+                mesh_.for_each_face(cell, [&](FaceUse use) {
+                    mesh_.for_each_corner(use.face,
+                                          [&](VertexId vertex) { has_one_sign = has_one_sign && is_alike(vertex); });
+                });
             }
             side_[cell] = has_one_sign ? first : Sign{0};
         });
@@ -153,127 +101,12 @@ private:
         });
     }
 
-    void plan_face(FaceId face, FacePlan& plan, FaceScratch& scratch) const {
-        plan.corners.clear();
-        plan.pieces.clear();
-        scratch.points.clear();
-        scratch.signs.clear();
-        mesh_.append_corners({face, false}, plan.corners);
-        for (const VertexId vertex : plan.corners) {
-            scratch.points.push_back(mesh_.position(vertex));
-            scratch.signs.push_back(level_.sign(vertex));
-        }
-        scratch.loop.resize(plan.corners.size());
-        std::iota(scratch.loop.begin(), scratch.loop.end(), 0);
-        scratch.halves.clear();
-        scratch.normals.clear();
-        if (std::ranges::count(scratch.signs, 0) > 2) { // Only then is there a choice of chords.
-            const double size = diameter_of(scratch.points);
-            for (std::size_t i = 0; i < scratch.points.size(); ++i) {
-                scratch.normals.push_back(scratch.signs[i] == 0 ? normal_at(level_.formula, scratch.points[i], size)
-                                                                : Vec3{});
-            }
-        }
-        if (scratch.splitter.split(scratch.points, scratch.signs, scratch.loop, scratch.halves, scratch.normals)) {
-            for (int half = 0; half < scratch.halves.size(); ++half) {
-                scratch.splitter.split_off_surface(scratch.points, scratch.signs, scratch.halves[half], plan.pieces);
-            }
-        }
-    }
-
-    void split_faces(std::span<const FaceId> faces) {
-        Batches<FacePlan, FaceScratch>().run(
-            faces, [&](FaceId face, FacePlan& plan, FaceScratch& scratch) { plan_face(face, plan, scratch); },
-            [&](FaceId face, const FacePlan& plan) {
-                if (plan.pieces.size() > 1) {
-                    mesh_.split_face({face, false}, plan.corners, plan.pieces, 0, plan.pieces.size());
-                } else if (plan.pieces.size() == 0) {
-                    split_by_triangles(face);
-                }
-            });
-    }
-
-    /// For a face on which the surface bends so that a straight chord would run along its outline, or outside it.
-    void split_by_triangles(FaceId face) {
-        FacePlan whole;
-        FaceScratch scratch;
-        plan_face(face, whole, scratch);
-        add_triangles(scratch.points, scratch.loop, whole.pieces);
-        const FaceId first = mesh_.split_face({face, false}, whole.corners, whole.pieces, 0, whole.pieces.size());
-        for (int triangle = 0; triangle < whole.pieces.size(); ++triangle) {
-            for_each_edge(whole.pieces[triangle], [&](int from, int to) {
-                if (scratch.signs[from] < 0 && scratch.signs[to] > 0) { // The next triangle has it the other way round.
-                    const double share = find_crossing(mesh_, level_, whole.corners[from], whole.corners[to]);
-                    mesh_.split_edge(whole.corners[from], whole.corners[to], std::clamp(share, 1e-6, 1 - 1e-6));
-                    level_.value.push_back(0);
-                }
-            });
-        }
-        FacePlan plan;
-        for (const FaceId triangle : IdRange<FaceId>(first.index(), first.index() + whole.pieces.size())) {
-            plan_face(triangle, plan, scratch);
-            if (plan.pieces.size() > 1) {
-                mesh_.split_face({triangle, false}, plan.corners, plan.pieces, 0, plan.pieces.size());
-            }
-        }
-    }
-
-    void plan_cell(CellId cell, CellPlan& plan, CellScratch& scratch) const {
-        double lowest = 0;
-        double highest = 0;
-        for_each_corner_of(cell, [&](VertexId vertex) {
-            lowest = std::min(lowest, level_.value[vertex]);
-            highest = std::max(highest, level_.value[vertex]);
-        });
-        plan.has_failed = false;
-        plan.side = sign_of(lowest + highest);
-        if ((lowest < 0) != (highest > 0)) {
-            return;
-        }
-        mesh_.read(cell, plan.cell);
-        if (lowest == 0) {
-            plan.side = value_at(level_.formula, vertex_mean(plan.cell.points)) < 0 ? -1 : 1;
-            return;
-        }
-        scratch.signs.clear();
-        for (const VertexId vertex : plan.cell.vertices) {
-            scratch.signs.push_back(level_.sign(vertex));
-        }
-        const auto shape_caps = [&](const HalfEdges& edges, Loops& caps) {
-            return scratch.shaper.shape(level_.formula, scratch.signs, plan.cell.faces, edges, plan.cell.points,
-                                        plan.hubs, caps);
-        };
-        for (const double direction : {1, -1}) { // A narrow face on the surface may be tilted either way.
-            const auto side_behind = [&](const Vec3& middle, const Vec3& area) {
-                const Vec3 step = direction * 0.1 * std::sqrt(norm(area)) * unit(area);
-                return sign_of(value_at(level_.formula, middle - step) - value_at(level_.formula, middle + step));
-            };
-            if (scratch.splitter.split(plan.cell.points, scratch.signs, plan.cell.faces, side_behind, shape_caps,
-                                       plan.division)) {
-                plan.side = 0;
-                return;
-            }
-        }
-        // A tip that barely reaches through the surface may have no sound shape, and is no loss.
-        constexpr double negligible_tip = 0.1;
-        plan.side = -lowest > highest ? -1 : 1;
-        plan.has_failed = is_at_thin_feature(cell) || std::min(-lowest, highest) > negligible_tip * (highest - lowest);
-
-        // Where sliding has warped the faces of a convex cell, their normals may mislead the shaper.
-        const auto by_neighbours = [](const Vec3& /*middle*/, const Vec3& /*area*/) { return Sign{0}; };
-        const auto leave_whole = [](const HalfEdges& /*edges*/, Loops& /*caps*/) { return true; };
-        if (plan.has_failed && is_strictly_convex(topology_, cell) &&
-            scratch.splitter.split(plan.cell.points, scratch.signs, plan.cell.faces, by_neighbours, leave_whole,
-                                   plan.division)) {
-            plan.hubs.clear();
-            plan.side = 0;
-            plan.has_failed = false;
-        }
-    }
-
-    void split_cells(std::span<const CellId> cells) {
-        Batches<CellPlan, CellScratch>().run(
-            cells, [&](CellId cell, CellPlan& plan, CellScratch& scratch) { plan_cell(cell, plan, scratch); },
+    void split_cells(std::span<const CellId> cells, std::span<const CellId> intricate) {
+        Batches<CellPlan, CellPlanner>().run(
+            cells,
+            [&](CellId cell, CellPlan& plan, CellPlanner& planner) {
+                planner.plan(mesh_, level_, cell, std::ranges::binary_search(intricate, cell), plan);
+            },
             [&](CellId cell, CellPlan& plan) {
                 side_[cell] = plan.side;
                 uncut_.insert(uncut_.end(), plan.has_failed ? 1 : 0, cell);
@@ -355,11 +188,11 @@ private:
                 key, counted(std::ssize(rough), "place"), to_string(rough.front())));
         }
         if (!uncut_.empty()) {
-            warn(fmt::format(
-                "{}: {} could not be cut, as at {}, and went to one side whole. There the surface bends too "
-                "much for the cells; take more cells",
-                key, counted(std::ssize(uncut_), "cell"),
-                to_string(mesh_.position(topology_.cell_to_vertices[uncut_.front()][0]))));
+            warn(
+                fmt::format("{}: {} could not be cut, as at {}, and went to one side whole. There the surface has more "
+                            "detail than the cells can follow; take more cells",
+                            key, counted(std::ssize(uncut_), "cell"),
+                            to_string(mesh_.position(topology_.cell_to_vertices[uncut_.front()][0]))));
         }
     }
 
@@ -376,7 +209,7 @@ private:
         if (cut_.keeps_both_sides) {
             for (const int side : {-1, 1}) {
                 const Array<CellId> cells = select(mesh_.cells(), [&](CellId cell) { return side_[cell] == side; });
-                regions.push_back({side < 0 ? "inside" : "outside", std::nullopt, {cells.begin(), cells.end()}});
+                regions.push_back({side < 0 ? inside_region : "outside", std::nullopt, {cells.begin(), cells.end()}});
             }
         }
         for_each(mesh_.cells(), [&](CellId cell) {
@@ -400,7 +233,9 @@ private:
 
 reshaping::Draft cut_along(const Topology& topology, const Labels& labels, const SurfaceCut& cut,
                            std::span<const reshaping::Surface> earlier) {
-    return SurfaceCutter(topology, labels, cut).run(earlier);
+    SurfaceCut signed_cut = cut;
+    signed_cut.surface.formula = without_plateaus(cut.surface.formula, topology);
+    return SurfaceCutter(topology, labels, signed_cut).run(earlier);
 }
 
 } // namespace polyvem::cutting

@@ -6,6 +6,9 @@
 
 namespace polyvem::cutting {
 
+/// The label of the cells in which the formula is negative, if both sides are kept.
+inline constexpr const char* inside_region = "inside";
+
 struct SurfaceCut {
     reshaping::Surface surface; ///< The formula, and the label for the faces on its zero.
     /// If false, only the part is kept where the formula is negative. If true, the regions `inside` and `outside` are.

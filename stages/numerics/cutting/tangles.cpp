@@ -49,6 +49,25 @@ std::span<const int> TangleFinder::find(std::span<const Vec3> before, std::span<
     return blamed_;
 }
 
+bool TangleFinder::is_sound(std::span<const Vec3> points, const Loops& triangles) {
+    after_ = points;
+    blamed_.clear();
+    normals_after_.clear();
+    for (int i = 0; i < triangles.size(); ++i) {
+        normals_after_.push_back(unit(area_of(points, triangles[i])));
+    }
+    edges_.reset(points.size(), triangles);
+    for (const HalfEdges::Edge& edge : edges_.all()) {
+        const int other = edges_.loop_with(edge.to, edge.from);
+        if (other < 0 || edges_.loop_with(edge.from, edge.to) != edge.loop ||
+            norm(normals_after_[edge.loop] + normals_after_[other]) < 1e-6) {
+            return false;
+        }
+    }
+    find_piercings(triangles);
+    return blamed_.empty();
+}
+
 bool TangleFinder::has_moved(Loop corners) const {
     return std::ranges::any_of(corners, [&](int corner) { return before_[corner] != after_[corner]; });
 }

@@ -14,6 +14,9 @@ public:
     /// points, if the cell loses most of its volume. The triangles point outward.
     std::span<const int> find(std::span<const Vec3> before, std::span<const Vec3> after, const Loops& triangles);
 
+    /// Whether triangles that have not moved bound a solid: they neither cross nor lie on each other.
+    bool is_sound(std::span<const Vec3> points, const Loops& triangles);
+
 private:
     bool has_moved(Loop corners) const;
     void blame(Loop corners) { blamed_.insert(blamed_.end(), corners.begin(), corners.end()); }

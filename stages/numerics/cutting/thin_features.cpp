@@ -2,6 +2,7 @@
 
 #include "stages/numerics/cutting/collect.hpp"
 #include "stages/numerics/cutting/roots.hpp"
+#include "stages/numerics/cutting/survey.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -10,21 +11,48 @@
 namespace polyvem::cutting {
 namespace {
 
+/// Whether an edge with both ends on the surface leads from one side of a thin feature to the other.
+bool goes_across(const Formula& formula, const Vec3& from, const Vec3& to) {
+    const double length = norm(to - from);
+    return std::abs(value_at(formula, 0.5 * (from + to))) >
+               1e-4 * length * norm(gradient_at(formula, from, 1e-3 * length)) &&
+           face_apart(normal_at(formula, from, length), normal_at(formula, to, length));
+}
+
+/// Whether an edge on a curved wall or gap sags by much of its thickness. The edges on the other side sag differently.
+bool sags_into_wall(const Formula& formula, const Vec3& from, const Vec3& to) {
+    constexpr double fewest_sags = 6; // A thicker wall has its volume to a few per cent.
+    const double length = norm(to - from);
+    const Vec3 normal = normal_at(formula, from, length);
+    const Vec3 other = normal_at(formula, to, length);
+    if (dot(normal, other) < 0.5) { // A sharp edge lies between them.
+        return false;
+    }
+    const double sag = std::abs(dot(normal - other, to - from)) / 8;
+    const double depth = std::min(fewest_sags * sag, length);
+    if (sag < 1e-6 * length + 100 * rounding_at(from) ||
+        (value_at(formula, from - depth * normal) < 0 && value_at(formula, from + depth * normal) > 0)) {
+        return false;
+    }
+    const std::optional<double> far_side = find_rise(formula, from, -normal, depth);
+    return far_side && dot(normal_at(formula, from - *far_side * normal, length), normal) < -0.9;
+}
+
 /// The search for a stretch of an edge on which the formula has the other sign than at its ends.
 class PassageSearch {
 public:
     PassageSearch(const DividedMesh& mesh, const LevelSet& level) : mesh_(mesh), level_(level) {}
 
-    /// A share of the way that lies within a thin feature. One end may be on the surface.
+    /// A share of the way that lies within a thin feature. The ends may be on the surface.
     std::optional<double> find(const Edge& edge) {
         value_ = {level_.value[edge[0]], level_.value[edge[1]]};
-        if (level_.sign(edge[0]) * level_.sign(edge[1]) < 0 || value_[0] + value_[1] == 0) {
-            return std::nullopt;
-        }
-        side_ = sign_of(value_[0] + value_[1]);
         start_ = mesh_.position(edge[0]);
         way_ = mesh_.position(edge[1]) - start_;
-        const std::optional<double> within = find_other_sign();
+        if (value_[0] == 0 && value_[1] == 0) {
+            return goes_across(level_.formula, start_, at(1)) ? std::optional(0.5) : std::nullopt;
+        }
+        side_ = sign_of(value_[0] + value_[1]);
+        const std::optional<double> within = find_sign(level_.formula, start_, at(1), -side_, rounding());
         if (!within) {
             return std::nullopt;
         }
@@ -43,32 +71,6 @@ private:
     double rounding() const { return 1e-9 * std::abs(value_[0] + value_[1]); }
     bool has_other_sign(double share) const { return side_ * value_at(level_.formula, at(share)) < -rounding(); }
 
-    /// Halves the stretches that the bounds of the formula do not clear, the longest first.
-    std::optional<double> find_other_sign() {
-        constexpr std::size_t most_stretches = 200;
-        constexpr double shortest = 1e-4;
-        stretches_.assign(1, {0, 1});
-        for (std::size_t i = 0; i < std::min(stretches_.size(), most_stretches); ++i) {
-            const auto [first, last] = stretches_[i];
-            std::array<Formula::Range, 3> box{};
-            for (int axis = 0; axis < 3; ++axis) {
-                box[axis] = {std::min(at(first)[axis], at(last)[axis]), std::max(at(first)[axis], at(last)[axis])};
-            }
-            const Formula::Range range = level_.formula.bounds(box);
-            if ((side_ > 0 ? range.lower : -range.upper) >= -rounding()) {
-                continue;
-            }
-            const double middle = 0.5 * (first + last);
-            if (has_other_sign(middle)) {
-                return middle;
-            }
-            if (last - first > shortest) {
-                stretches_.insert(stretches_.end(), {{first, middle}, {middle, last}});
-            }
-        }
-        return std::nullopt;
-    }
-
     double crossing_between(int end, double within) const {
         // An end on the surface may be a crossing of its own, with the feature further on.
         const double from = value_[end] == 0 ? end + 1e-3 * (within - end) : end;
@@ -83,7 +85,6 @@ private:
     Sign side_ = 0;
     Vec3 start_{};
     Vec3 way_{};
-    std::vector<std::array<double, 2>> stretches_;
 };
 
 struct Passage {
@@ -91,7 +92,8 @@ struct Passage {
     double share;
 };
 
-std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells) {
+std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells,
+                                   FunctionRef<bool(VertexId, VertexId)> wanted) {
     std::vector<FaceId> faces;
     Column<FaceId, bool> is_listed(mesh.faces().size(), false);
     for (const CellId cell : cells) {
@@ -100,8 +102,9 @@ std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& leve
             is_listed[use.face] = true;
         });
     }
-    const std::vector<Edge> edges =
-        edges_of(mesh, faces, [&](VertexId from, VertexId to) { return level.sign(from) * level.sign(to) >= 0; });
+    const std::vector<Edge> edges = edges_of(mesh, faces, [&](VertexId from, VertexId to) {
+        return level.sign(from) * level.sign(to) >= 0 && wanted(from, to);
+    });
     return collect<Passage>(edges.size(), default_block, [&](auto first, auto last, auto& found) {
         PassageSearch search(mesh, level);
         for (const Edge& edge : std::span(edges).subspan(first, last - first)) {
@@ -114,8 +117,44 @@ std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& leve
 
 } // namespace
 
+void settle_zeros(const Topology& topology, LevelSet& level, std::span<const CellId> cells) {
+    struct Settled {
+        VertexId vertex;
+        double value;
+    };
+    const auto settled = collect<Settled>(cells.size(), short_block, [&](auto first, auto last, auto& found) {
+        for (const CellId cell : cells.subspan(first, last - first)) {
+            const Vec3 step = 1e-3 * box_round(topology, IdRange<CellId>(cell.index(), cell.index() + 1)).size();
+            for (const VertexId vertex : topology.cell_to_vertices[cell]) {
+                // The directions are odd, so that none runs along a surface that the mesh follows.
+                const auto beside = [&](int corner) {
+                    const Vec3 way{(corner & 1) != 0 ? -0.93 : 1, (corner & 2) != 0 ? -0.83 : 0.71,
+                                   (corner & 4) != 0 ? -0.47 : 0.59};
+                    return value_at(level.formula,
+                                    topology.position[vertex] + Vec3{way.x * step.x, way.y * step.y, way.z * step.z});
+                };
+                double value = beside(0);
+                if (std::abs(level.value[vertex]) <= 1e-6 * std::abs(value)) {
+                    for (int corner = 1; corner < 8; ++corner) {
+                        value = sign_of(beside(corner)) == sign_of(value) ? value : 0;
+                    }
+                    found.push_back({vertex, value});
+                }
+            }
+        }
+    });
+    for (const auto& [vertex, value] : settled) {
+        level.value[vertex] = value;
+    }
+}
+
 void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const CellId> cells) {
-    for (const Passage& passage : find_passages(mesh, level, cells)) {
+    std::vector<CellId> open; // One with all its vertices on the surface fills the feature, and needs no cut.
+    std::ranges::copy_if(cells, std::back_inserter(open), [&](CellId cell) {
+        return std::ranges::any_of(mesh.topology().cell_to_vertices[cell],
+                                   [&](VertexId vertex) { return level.sign(vertex) != 0; });
+    });
+    for (const Passage& passage : find_passages(mesh, level, open, [](VertexId, VertexId) { return true; })) {
         const VertexId added = mesh.split_edge(passage.edge[0], passage.edge[1], passage.share);
         level.value.push_back(value_at(level.formula, mesh.position(added)));
         level.is_at_thin_feature[passage.edge[0]] = level.is_at_thin_feature[passage.edge[1]] = true;
@@ -134,16 +173,13 @@ std::vector<Vec3> find_broken_features(const DividedMesh& mesh, const LevelSet& 
         for (const Edge& edge : std::span(edges).subspan(first, last - first)) {
             const Vec3& from = mesh.position(edge[0]);
             const Vec3& to = mesh.position(edge[1]);
-            const double length = norm(to - from);
-            const Vec3 middle = 0.5 * (from + to);
-            const Vec3 slope = gradient_at(level.formula, from, 1e-3 * length);
-            if (std::abs(value_at(level.formula, middle)) > 1e-4 * length * norm(slope) &&
-                face_apart(normal_at(level.formula, from, length), normal_at(level.formula, to, length))) {
-                found.push_back(middle);
+            if (goes_across(level.formula, from, to) || sags_into_wall(level.formula, from, to)) {
+                found.push_back(0.5 * (from + to));
             }
         }
     });
-    for (const auto& [edge, share] : find_passages(mesh, level, cells)) {
+    const auto has_side = [&](VertexId from, VertexId to) { return level.sign(from) != 0 || level.sign(to) != 0; };
+    for (const auto& [edge, share] : find_passages(mesh, level, cells, has_side)) {
         broken.push_back(mesh.position(edge[0]) + share * (mesh.position(edge[1]) - mesh.position(edge[0])));
     }
     return broken;

@@ -9,11 +9,15 @@
 
 namespace polyvem::cutting {
 
+/// Looks round the vertices of these cells at which the formula is all but 0. Those at which it changes sign get 0. At
+/// the others it only touches 0, as where two shapes meet, and they get a value from beside them.
+void settle_zeros(const Topology& topology, LevelSet& level, std::span<const CellId> cells);
+
 /// Puts a vertex into each edge of these cells that passes through a thin feature, so that the signs show it.
 void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const CellId> cells);
 
 /// After the cut of these sorted cells: points at which an edge still passes through a thin feature, or at which the
-/// faces between the two sides go across one.
+/// faces between the two sides go across one, or sag by much of its thickness.
 std::vector<Vec3> find_broken_features(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells,
                                        std::span<const FaceId> between);
 

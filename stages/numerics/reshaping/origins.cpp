@@ -125,7 +125,8 @@ Origins origins_in(const Mesh& mesh, const Topology& topology) {
     });
 
     Column<VertexId, std::int64_t> lowest_cell;
-    if (topology.repairs.added_vertices + topology.repairs.parted_vertices > 0) {
+    const auto is_added = [&](VertexId vertex) { return point_of(topology.vertex_number[vertex]) ? 0 : 1; };
+    if (reduce(topology.vertices(), 0, is_added, larger) > 0) {
         lowest_cell = {topology.vertices().size(), std::numeric_limits<std::int64_t>::max()};
         for (const CellId cell : topology.cells()) {
             for (const VertexId vertex : topology.cell_to_vertices[cell]) {
@@ -140,7 +141,6 @@ Origins origins_in(const Mesh& mesh, const Topology& topology) {
                 *rows.room_for(1) = {static_cast<std::uint32_t>(*row), 1};
                 rows.end_row(1);
             } else {
-                POLYVEM_ASSERT(!lowest_cell.empty());
                 rows.add_row(
                     shares_within(mesh, ElementId(element_of(lowest_cell[vertex]).value()), topology.position[vertex]));
             }
