@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace polyvem::cutting {
 namespace {
@@ -83,8 +84,17 @@ void CellPlanner::plan(const DividedMesh& mesh, const LevelSet& level, CellId ce
 
     // Where sliding has warped the faces of a convex cell, their normals may mislead the shaper.
     const auto by_neighbours = [](const Vec3& /*middle*/, const Vec3& /*area*/) { return Sign{0}; };
-    const auto leave_whole = [](const HalfEdges& /*edges*/, Loops& /*caps*/) { return true; };
-    if (plan.has_failed && is_strictly_convex(mesh.topology(), cell) && split(by_neighbours, leave_whole)) {
+    const auto plain_caps = [&](const HalfEdges& /*edges*/, Loops& caps) {
+        if (is_intricate) { // A warped cap might later get other triangles than those that were checked.
+            const Loops whole = std::exchange(caps, {});
+            for (int cap = 0; cap < whole.size(); ++cap) {
+                is_flat(plan.cell.points, whole[cap]) ? caps.add(whole[cap])
+                                                      : add_round_triangles(plan.cell.points, whole[cap], caps);
+            }
+        }
+        return true;
+    };
+    if (plan.has_failed && is_strictly_convex(mesh.topology(), cell) && split(by_neighbours, plain_caps)) {
         plan.hubs.clear();
         plan.side = 0;
         plan.has_failed = false;

@@ -43,11 +43,34 @@ class PassageSearch {
 public:
     PassageSearch(const DividedMesh& mesh, const LevelSet& level) : mesh_(mesh), level_(level) {}
 
-    /// A share of the way that lies within a thin feature. The ends may be on the surface.
+    /// A share of the way that lies within a thin feature.
     std::optional<double> find(const Edge& edge) {
-        value_ = {level_.value[edge[0]], level_.value[edge[1]]};
-        start_ = mesh_.position(edge[0]);
-        way_ = mesh_.position(edge[1]) - start_;
+        const std::array ends{mesh_.position(edge[0]), mesh_.position(edge[1])};
+        const std::array values{level_.value[edge[0]], level_.value[edge[1]]};
+        if (sign_of(values[0]) * sign_of(values[1]) >= 0) {
+            return find_between(ends[0], ends[1], values);
+        }
+        // There may be more crossings than one, on either side of it.
+        const double root = find_root(level_.formula, ends[0], ends[1], values);
+        for (const int end : {0, 1}) {
+            const double stop = root + 1e-4 * (end - root);
+            const Vec3 point = ends[0] + stop * (ends[1] - ends[0]);
+            const double value = value_at(level_.formula, point);
+            if (std::abs(end - root) > 1e-6 && sign_of(value) == sign_of(values[end])) {
+                if (const std::optional<double> share = find_between(ends[end], point, {values[end], value})) {
+                    return end + *share * (stop - end);
+                }
+            }
+        }
+        return std::nullopt;
+    }
+
+private:
+    /// The `values` at the two points have one sign, or are 0.
+    std::optional<double> find_between(const Vec3& from, const Vec3& to, std::array<double, 2> values) {
+        value_ = values;
+        start_ = from;
+        way_ = to - from;
         if (value_[0] == 0 && value_[1] == 0) {
             return goes_across(level_.formula, start_, at(1)) ? std::optional(0.5) : std::nullopt;
         }
@@ -66,7 +89,6 @@ public:
         return has_other_sign(middle) ? middle : *within;
     }
 
-private:
     Vec3 at(double share) const { return start_ + share * way_; }
     double rounding() const { return 1e-9 * std::abs(value_[0] + value_[1]); }
     bool has_other_sign(double share) const { return side_ * value_at(level_.formula, at(share)) < -rounding(); }
@@ -102,9 +124,7 @@ std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& leve
             is_listed[use.face] = true;
         });
     }
-    const std::vector<Edge> edges = edges_of(mesh, faces, [&](VertexId from, VertexId to) {
-        return level.sign(from) * level.sign(to) >= 0 && wanted(from, to);
-    });
+    const std::vector<Edge> edges = edges_of(mesh, faces, wanted);
     return collect<Passage>(edges.size(), default_block, [&](auto first, auto last, auto& found) {
         PassageSearch search(mesh, level);
         for (const Edge& edge : std::span(edges).subspan(first, last - first)) {
@@ -154,10 +174,20 @@ void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const Cell
         return std::ranges::any_of(mesh.topology().cell_to_vertices[cell],
                                    [&](VertexId vertex) { return level.sign(vertex) != 0; });
     });
-    for (const Passage& passage : find_passages(mesh, level, open, [](VertexId, VertexId) { return true; })) {
-        const VertexId added = mesh.split_edge(passage.edge[0], passage.edge[1], passage.share);
-        level.value.push_back(value_at(level.formula, mesh.position(added)));
-        level.is_at_thin_feature[passage.edge[0]] = level.is_at_thin_feature[passage.edge[1]] = true;
+    // The parts of an edge may pass through further layers.
+    constexpr int most_rounds = 5;
+    std::size_t first_new = 0;
+    for (int round = 0; round < most_rounds && first_new < mesh.vertices().size(); ++round) {
+        const std::vector<Passage> passages = find_passages(
+            mesh, level, open, [&](VertexId from, VertexId to) { return std::max(from, to).index() >= first_new; });
+        first_new = mesh.vertices().size();
+        for (const auto& [edge, share] : passages) {
+            const VertexId added = mesh.split_edge(edge[0], edge[1], share);
+            level.value.push_back(value_at(level.formula, mesh.position(added)));
+            if (round == 0) {
+                level.is_at_thin_feature[edge[0]] = level.is_at_thin_feature[edge[1]] = true;
+            }
+        }
     }
 }
 

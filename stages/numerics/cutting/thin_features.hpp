@@ -13,7 +13,7 @@ namespace polyvem::cutting {
 /// the others it only touches 0, as where two shapes meet, and they get a value from beside them.
 void settle_zeros(const Topology& topology, LevelSet& level, std::span<const CellId> cells);
 
-/// Puts a vertex into each edge of these cells that passes through a thin feature, so that the signs show it.
+/// Puts vertices into the edges of these cells that pass through thin features, so that the signs show these.
 void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const CellId> cells);
 
 /// After the cut of these sorted cells: points at which an edge still passes through a thin feature, or at which the
