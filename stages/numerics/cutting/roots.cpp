@@ -85,7 +85,7 @@ double find_root(const Formula& formula, const Vec3& from, const Vec3& to, std::
     return share;
 }
 
-// Halves the stretches that the bounds of the formula do not clear, the longest first.
+// Splits the stretches that the bounds of the formula do not clear, the longest first.
 std::optional<double> find_sign(const Formula& formula, const Vec3& from, const Vec3& to, int sign, double least) {
     constexpr std::size_t most_stretches = 1000;
     const double shortest = 1e-10 + rounding_at(from) / norm(to - from);
@@ -102,7 +102,8 @@ std::optional<double> find_sign(const Formula& formula, const Vec3& from, const 
         if ((sign > 0 ? range.upper : -range.lower) <= least) {
             continue;
         }
-        const double middle = 0.5 * (first + last);
+        const double middle =
+            first + 0.4871392653 * (last - first); // Odd, so as not to hit roots that the mesh follows.
         if (sign * value_at(formula, at(middle)) > least) {
             return middle;
         }

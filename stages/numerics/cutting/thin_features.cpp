@@ -7,15 +7,20 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 namespace polyvem::cutting {
 namespace {
 
+/// Whether a point lies clearly off the surface, as an edge of this length sees it that starts on it.
+bool is_off_surface(const Formula& formula, const Vec3& point, const Vec3& start, double length) {
+    return std::abs(value_at(formula, point)) > 1e-4 * length * norm(gradient_at(formula, start, 1e-3 * length));
+}
+
 /// Whether an edge with both ends on the surface leads from one side of a thin feature to the other.
 bool goes_across(const Formula& formula, const Vec3& from, const Vec3& to) {
     const double length = norm(to - from);
-    return std::abs(value_at(formula, 0.5 * (from + to))) >
-               1e-4 * length * norm(gradient_at(formula, from, 1e-3 * length)) &&
+    return is_off_surface(formula, 0.5 * (from + to), from, length) &&
            face_apart(normal_at(formula, from, length), normal_at(formula, to, length));
 }
 
@@ -47,33 +52,38 @@ public:
     std::optional<double> find(const Edge& edge) {
         const std::array ends{mesh_.position(edge[0]), mesh_.position(edge[1])};
         const std::array values{level_.value[edge[0]], level_.value[edge[1]]};
+        const auto on_edge = [&](double share) { return ends[0] + share * (ends[1] - ends[0]); };
+        const auto find_in = [&](double from, double to, double value) -> std::optional<double> {
+            const std::optional<double> share = find_between(on_edge(from), on_edge(to), {value, 0});
+            return share ? std::optional(from + *share * (to - from)) : std::nullopt;
+        };
+        if (values[0] == 0 && values[1] == 0) {
+            constexpr double odd_share = 0.4871392653;
+            if (!is_off_surface(level_.formula, on_edge(odd_share), ends[0], norm(ends[1] - ends[0]))) {
+                return std::nullopt;
+            }
+            const double value = value_at(level_.formula, on_edge(odd_share));
+            const std::optional<double> before = find_in(odd_share, 0, value);
+            return before ? before : find_in(odd_share, 1, value);
+        }
         if (sign_of(values[0]) * sign_of(values[1]) >= 0) {
             return find_between(ends[0], ends[1], values);
         }
         // There may be more crossings than one, on either side of it.
         const double root = find_root(level_.formula, ends[0], ends[1], values);
-        for (const int end : {0, 1}) {
-            const double stop = root + 1e-4 * (end - root);
-            const Vec3 point = ends[0] + stop * (ends[1] - ends[0]);
-            const double value = value_at(level_.formula, point);
-            if (std::abs(end - root) > 1e-6 && sign_of(value) == sign_of(values[end])) {
-                if (const std::optional<double> share = find_between(ends[end], point, {values[end], value})) {
-                    return end + *share * (stop - end);
-                }
-            }
+        if (std::min(root, 1 - root) < 1e-6) {
+            return root < 0.5 ? find_in(1, 1e-4, values[1]) : find_in(0, 1 - 1e-4, values[0]);
         }
-        return std::nullopt;
+        const std::optional<double> before = find_in(0, root - 1e-4 * root, values[0]);
+        return before ? before : find_in(1, root + 1e-4 * (1 - root), values[1]);
     }
 
 private:
-    /// The `values` at the two points have one sign, or are 0.
+    /// The `values` at the two points have one sign, but one may be 0.
     std::optional<double> find_between(const Vec3& from, const Vec3& to, std::array<double, 2> values) {
         value_ = values;
         start_ = from;
         way_ = to - from;
-        if (value_[0] == 0 && value_[1] == 0) {
-            return goes_across(level_.formula, start_, at(1)) ? std::optional(0.5) : std::nullopt;
-        }
         side_ = sign_of(value_[0] + value_[1]);
         const std::optional<double> within = find_sign(level_.formula, start_, at(1), -side_, rounding());
         if (!within) {
@@ -114,8 +124,8 @@ struct Passage {
     double share;
 };
 
-std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells,
-                                   FunctionRef<bool(VertexId, VertexId)> wanted) {
+std::vector<Edge> edges_of_cells(const DividedMesh& mesh, std::span<const CellId> cells,
+                                 FunctionRef<bool(VertexId, VertexId)> wanted) {
     std::vector<FaceId> faces;
     Column<FaceId, bool> is_listed(mesh.faces().size(), false);
     for (const CellId cell : cells) {
@@ -124,7 +134,14 @@ std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& leve
             is_listed[use.face] = true;
         });
     }
-    const std::vector<Edge> edges = edges_of(mesh, faces, wanted);
+    return edges_of(mesh, faces, wanted);
+}
+
+/// On those edges of the cells that have an end from `first_vertex` on.
+std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells,
+                                   std::size_t first_vertex = 0) {
+    const std::vector<Edge> edges = edges_of_cells(
+        mesh, cells, [&](VertexId from, VertexId to) { return std::max(from, to).index() >= first_vertex; });
     return collect<Passage>(edges.size(), default_block, [&](auto first, auto last, auto& found) {
         PassageSearch search(mesh, level);
         for (const Edge& edge : std::span(edges).subspan(first, last - first)) {
@@ -169,25 +186,40 @@ void settle_zeros(const Topology& topology, LevelSet& level, std::span<const Cel
 }
 
 void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const CellId> cells) {
-    std::vector<CellId> open; // One with all its vertices on the surface fills the feature, and needs no cut.
-    std::ranges::copy_if(cells, std::back_inserter(open), [&](CellId cell) {
-        return std::ranges::any_of(mesh.topology().cell_to_vertices[cell],
-                                   [&](VertexId vertex) { return level.sign(vertex) != 0; });
-    });
-    // The parts of an edge may pass through further layers.
-    constexpr int most_rounds = 5;
-    std::size_t first_new = 0;
-    for (int round = 0; round < most_rounds && first_new < mesh.vertices().size(); ++round) {
-        const std::vector<Passage> passages = find_passages(
-            mesh, level, open, [&](VertexId from, VertexId to) { return std::max(from, to).index() >= first_new; });
-        first_new = mesh.vertices().size();
-        for (const auto& [edge, share] : passages) {
-            const VertexId added = mesh.split_edge(edge[0], edge[1], share);
-            level.value.push_back(value_at(level.formula, mesh.position(added)));
-            if (round == 0) {
-                level.is_at_thin_feature[edge[0]] = level.is_at_thin_feature[edge[1]] = true;
+    if (cells.empty()) {
+        return;
+    }
+    const auto mark = [&](const Edge& edge, double share) {
+        level.value.push_back(value_at(level.formula, mesh.position(mesh.split_edge(edge[0], edge[1], share))));
+        for (const VertexId end : edge) {
+            if (end.index() < level.is_at_thin_feature.size()) {
+                level.is_at_thin_feature[end] = true;
             }
         }
+    };
+    constexpr int most_rounds = 5; // The parts of an edge may pass through further layers.
+    std::size_t first_new = 0;
+    for (int round = 0; round < most_rounds && first_new < mesh.vertices().size(); ++round) {
+        for (const auto& [edge, share] :
+             find_passages(mesh, level, cells, std::exchange(first_new, mesh.vertices().size()))) {
+            mark(edge, share);
+        }
+    }
+
+    // An edge may just span a feature. So may all of a cell, which then needs no cut.
+    const auto is_on_surface = [&](VertexId vertex) { return level.sign(vertex) == 0; };
+    std::vector<CellId> to_cut;
+    std::ranges::copy_if(cells, std::back_inserter(to_cut), [&](CellId cell) {
+        const std::span<const VertexId> vertices = mesh.topology().cell_to_vertices[cell];
+        return std::ranges::any_of(vertices, is_on_surface) &&
+               (!std::ranges::all_of(vertices, is_on_surface) || !mesh.is_untouched(cell));
+    });
+    const auto spans_feature = [&](VertexId from, VertexId to) {
+        return is_on_surface(from) && is_on_surface(to) &&
+               goes_across(level.formula, mesh.position(from), mesh.position(to));
+    };
+    for (const Edge& edge : edges_of_cells(mesh, to_cut, spans_feature)) {
+        mark(edge, 0.5);
     }
 }
 
@@ -208,8 +240,7 @@ std::vector<Vec3> find_broken_features(const DividedMesh& mesh, const LevelSet& 
             }
         }
     });
-    const auto has_side = [&](VertexId from, VertexId to) { return level.sign(from) != 0 || level.sign(to) != 0; };
-    for (const auto& [edge, share] : find_passages(mesh, level, cells, has_side)) {
+    for (const auto& [edge, share] : find_passages(mesh, level, cells)) {
         broken.push_back(mesh.position(edge[0]) + share * (mesh.position(edge[1]) - mesh.position(edge[0])));
     }
     return broken;
