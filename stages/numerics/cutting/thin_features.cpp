@@ -2,29 +2,90 @@
 
 #include "stages/numerics/cutting/collect.hpp"
 #include "stages/numerics/cutting/roots.hpp"
+#include "stages/numerics/cutting/survey.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 namespace polyvem::cutting {
 namespace {
+
+/// Whether a point lies clearly off the surface, as an edge of this length sees it that starts on it.
+bool is_off_surface(const Formula& formula, const Vec3& point, const Vec3& start, double length) {
+    return std::abs(value_at(formula, point)) > 1e-4 * length * norm(gradient_at(formula, start, 1e-3 * length));
+}
+
+/// Whether an edge with both ends on the surface leads from one side of a thin feature to the other.
+bool goes_across(const Formula& formula, const Vec3& from, const Vec3& to) {
+    const double length = norm(to - from);
+    return is_off_surface(formula, 0.5 * (from + to), from, length) &&
+           face_apart(normal_at(formula, from, length), normal_at(formula, to, length));
+}
+
+/// Whether an edge on a curved wall or gap sags by much of its thickness. The edges on the other side sag differently.
+bool sags_into_wall(const Formula& formula, const Vec3& from, const Vec3& to) {
+    constexpr double fewest_sags = 6; // A thicker wall has its volume to a few per cent.
+    const double length = norm(to - from);
+    const Vec3 normal = normal_at(formula, from, length);
+    const Vec3 other = normal_at(formula, to, length);
+    if (dot(normal, other) < 0.5) { // A sharp edge lies between them.
+        return false;
+    }
+    const double sag = std::abs(dot(normal - other, to - from)) / 8;
+    const double depth = std::min(fewest_sags * sag, length);
+    if (sag < 1e-6 * length + 100 * rounding_at(from) ||
+        (value_at(formula, from - depth * normal) < 0 && value_at(formula, from + depth * normal) > 0)) {
+        return false;
+    }
+    const std::optional<double> far_side = find_rise(formula, from, -normal, depth);
+    return far_side && dot(normal_at(formula, from - *far_side * normal, length), normal) < -0.9;
+}
 
 /// The search for a stretch of an edge on which the formula has the other sign than at its ends.
 class PassageSearch {
 public:
     PassageSearch(const DividedMesh& mesh, const LevelSet& level) : mesh_(mesh), level_(level) {}
 
-    /// A share of the way that lies within a thin feature. One end may be on the surface.
+    /// A share of the way that lies within a thin feature.
     std::optional<double> find(const Edge& edge) {
-        value_ = {level_.value[edge[0]], level_.value[edge[1]]};
-        if (level_.sign(edge[0]) * level_.sign(edge[1]) < 0 || value_[0] + value_[1] == 0) {
-            return std::nullopt;
+        const std::array ends{mesh_.position(edge[0]), mesh_.position(edge[1])};
+        const std::array values{level_.value[edge[0]], level_.value[edge[1]]};
+        const auto on_edge = [&](double share) { return ends[0] + share * (ends[1] - ends[0]); };
+        const auto find_in = [&](double from, double to, double value) -> std::optional<double> {
+            const std::optional<double> share = find_between(on_edge(from), on_edge(to), {value, 0});
+            return share ? std::optional(from + *share * (to - from)) : std::nullopt;
+        };
+        if (values[0] == 0 && values[1] == 0) {
+            constexpr double odd_share = 0.4871392653;
+            if (!is_off_surface(level_.formula, on_edge(odd_share), ends[0], norm(ends[1] - ends[0]))) {
+                return std::nullopt;
+            }
+            const double value = value_at(level_.formula, on_edge(odd_share));
+            const std::optional<double> before = find_in(odd_share, 0, value);
+            return before ? before : find_in(odd_share, 1, value);
         }
+        if (sign_of(values[0]) * sign_of(values[1]) >= 0) {
+            return find_between(ends[0], ends[1], values);
+        }
+        // There may be more crossings than one, on either side of it.
+        const double root = find_root(level_.formula, ends[0], ends[1], values);
+        if (std::min(root, 1 - root) < 1e-6) {
+            return root < 0.5 ? find_in(1, 1e-4, values[1]) : find_in(0, 1 - 1e-4, values[0]);
+        }
+        const std::optional<double> before = find_in(0, root - 1e-4 * root, values[0]);
+        return before ? before : find_in(1, root + 1e-4 * (1 - root), values[1]);
+    }
+
+private:
+    /// The `values` at the two points have one sign, but one may be 0.
+    std::optional<double> find_between(const Vec3& from, const Vec3& to, std::array<double, 2> values) {
+        value_ = values;
+        start_ = from;
+        way_ = to - from;
         side_ = sign_of(value_[0] + value_[1]);
-        start_ = mesh_.position(edge[0]);
-        way_ = mesh_.position(edge[1]) - start_;
-        const std::optional<double> within = find_other_sign();
+        const std::optional<double> within = find_sign(level_.formula, start_, at(1), -side_, rounding());
         if (!within) {
             return std::nullopt;
         }
@@ -38,36 +99,9 @@ public:
         return has_other_sign(middle) ? middle : *within;
     }
 
-private:
     Vec3 at(double share) const { return start_ + share * way_; }
     double rounding() const { return 1e-9 * std::abs(value_[0] + value_[1]); }
     bool has_other_sign(double share) const { return side_ * value_at(level_.formula, at(share)) < -rounding(); }
-
-    /// Halves the stretches that the bounds of the formula do not clear, the longest first.
-    std::optional<double> find_other_sign() {
-        constexpr std::size_t most_stretches = 200;
-        constexpr double shortest = 1e-4;
-        stretches_.assign(1, {0, 1});
-        for (std::size_t i = 0; i < std::min(stretches_.size(), most_stretches); ++i) {
-            const auto [first, last] = stretches_[i];
-            std::array<Formula::Range, 3> box{};
-            for (int axis = 0; axis < 3; ++axis) {
-                box[axis] = {std::min(at(first)[axis], at(last)[axis]), std::max(at(first)[axis], at(last)[axis])};
-            }
-            const Formula::Range range = level_.formula.bounds(box);
-            if ((side_ > 0 ? range.lower : -range.upper) >= -rounding()) {
-                continue;
-            }
-            const double middle = 0.5 * (first + last);
-            if (has_other_sign(middle)) {
-                return middle;
-            }
-            if (last - first > shortest) {
-                stretches_.insert(stretches_.end(), {{first, middle}, {middle, last}});
-            }
-        }
-        return std::nullopt;
-    }
 
     double crossing_between(int end, double within) const {
         // An end on the surface may be a crossing of its own, with the feature further on.
@@ -83,7 +117,6 @@ private:
     Sign side_ = 0;
     Vec3 start_{};
     Vec3 way_{};
-    std::vector<std::array<double, 2>> stretches_;
 };
 
 struct Passage {
@@ -91,7 +124,8 @@ struct Passage {
     double share;
 };
 
-std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells) {
+std::vector<Edge> edges_of_cells(const DividedMesh& mesh, std::span<const CellId> cells,
+                                 FunctionRef<bool(VertexId, VertexId)> wanted) {
     std::vector<FaceId> faces;
     Column<FaceId, bool> is_listed(mesh.faces().size(), false);
     for (const CellId cell : cells) {
@@ -100,8 +134,14 @@ std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& leve
             is_listed[use.face] = true;
         });
     }
-    const std::vector<Edge> edges =
-        edges_of(mesh, faces, [&](VertexId from, VertexId to) { return level.sign(from) * level.sign(to) >= 0; });
+    return edges_of(mesh, faces, wanted);
+}
+
+/// On those edges of the cells that have an end from `first_vertex` on.
+std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells,
+                                   std::size_t first_vertex = 0) {
+    const std::vector<Edge> edges = edges_of_cells(
+        mesh, cells, [&](VertexId from, VertexId to) { return std::max(from, to).index() >= first_vertex; });
     return collect<Passage>(edges.size(), default_block, [&](auto first, auto last, auto& found) {
         PassageSearch search(mesh, level);
         for (const Edge& edge : std::span(edges).subspan(first, last - first)) {
@@ -114,11 +154,72 @@ std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& leve
 
 } // namespace
 
+void settle_zeros(const Topology& topology, LevelSet& level, std::span<const CellId> cells) {
+    struct Settled {
+        VertexId vertex;
+        double value;
+    };
+    const auto settled = collect<Settled>(cells.size(), short_block, [&](auto first, auto last, auto& found) {
+        for (const CellId cell : cells.subspan(first, last - first)) {
+            const Vec3 step = 1e-3 * box_round(topology, IdRange<CellId>(cell.index(), cell.index() + 1)).size();
+            for (const VertexId vertex : topology.cell_to_vertices[cell]) {
+                // The directions are odd, so that none runs along a surface that the mesh follows.
+                const auto beside = [&](int corner) {
+                    const Vec3 way{(corner & 1) != 0 ? -0.93 : 1, (corner & 2) != 0 ? -0.83 : 0.71,
+                                   (corner & 4) != 0 ? -0.47 : 0.59};
+                    return value_at(level.formula,
+                                    topology.position[vertex] + Vec3{way.x * step.x, way.y * step.y, way.z * step.z});
+                };
+                double value = beside(0);
+                if (std::abs(level.value[vertex]) <= 1e-6 * std::abs(value)) {
+                    for (int corner = 1; corner < 8; ++corner) {
+                        value = sign_of(beside(corner)) == sign_of(value) ? value : 0;
+                    }
+                    found.push_back({vertex, value});
+                }
+            }
+        }
+    });
+    for (const auto& [vertex, value] : settled) {
+        level.value[vertex] = value;
+    }
+}
+
 void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const CellId> cells) {
-    for (const Passage& passage : find_passages(mesh, level, cells)) {
-        const VertexId added = mesh.split_edge(passage.edge[0], passage.edge[1], passage.share);
-        level.value.push_back(value_at(level.formula, mesh.position(added)));
-        level.is_at_thin_feature[passage.edge[0]] = level.is_at_thin_feature[passage.edge[1]] = true;
+    if (cells.empty()) {
+        return;
+    }
+    const auto mark = [&](const Edge& edge, double share) {
+        level.value.push_back(value_at(level.formula, mesh.position(mesh.split_edge(edge[0], edge[1], share))));
+        for (const VertexId end : edge) {
+            if (end.index() < level.is_at_thin_feature.size()) {
+                level.is_at_thin_feature[end] = true;
+            }
+        }
+    };
+    constexpr int most_rounds = 5; // The parts of an edge may pass through further layers.
+    std::size_t first_new = 0;
+    for (int round = 0; round < most_rounds && first_new < mesh.vertices().size(); ++round) {
+        for (const auto& [edge, share] :
+             find_passages(mesh, level, cells, std::exchange(first_new, mesh.vertices().size()))) {
+            mark(edge, share);
+        }
+    }
+
+    // An edge may just span a feature. So may all of a cell, which then needs no cut.
+    const auto is_on_surface = [&](VertexId vertex) { return level.sign(vertex) == 0; };
+    std::vector<CellId> to_cut;
+    std::ranges::copy_if(cells, std::back_inserter(to_cut), [&](CellId cell) {
+        const std::span<const VertexId> vertices = mesh.topology().cell_to_vertices[cell];
+        return std::ranges::any_of(vertices, is_on_surface) &&
+               (!std::ranges::all_of(vertices, is_on_surface) || !mesh.is_untouched(cell));
+    });
+    const auto spans_feature = [&](VertexId from, VertexId to) {
+        return is_on_surface(from) && is_on_surface(to) &&
+               goes_across(level.formula, mesh.position(from), mesh.position(to));
+    };
+    for (const Edge& edge : edges_of_cells(mesh, to_cut, spans_feature)) {
+        mark(edge, 0.5);
     }
 }
 
@@ -134,12 +235,8 @@ std::vector<Vec3> find_broken_features(const DividedMesh& mesh, const LevelSet& 
         for (const Edge& edge : std::span(edges).subspan(first, last - first)) {
             const Vec3& from = mesh.position(edge[0]);
             const Vec3& to = mesh.position(edge[1]);
-            const double length = norm(to - from);
-            const Vec3 middle = 0.5 * (from + to);
-            const Vec3 slope = gradient_at(level.formula, from, 1e-3 * length);
-            if (std::abs(value_at(level.formula, middle)) > 1e-4 * length * norm(slope) &&
-                face_apart(normal_at(level.formula, from, length), normal_at(level.formula, to, length))) {
-                found.push_back(middle);
+            if (goes_across(level.formula, from, to) || sags_into_wall(level.formula, from, to)) {
+                found.push_back(0.5 * (from + to));
             }
         }
     });
