@@ -1,6 +1,8 @@
+#include "framework/parallel/per_thread.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "framework/support/log.hpp"
 #include "stages/domain/convert/coplanar.hpp"
+#include "stages/domain/convert/partition.hpp"
 #include "stages/domain/convert/polyhedra.hpp"
 #include "stages/domain/convert/solids.hpp"
 
@@ -8,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 namespace polyvem::conversion {
 namespace {
@@ -42,8 +45,7 @@ Polyhedra polyhedra_of(const Source& source, const std::vector<CellList>& solids
     const Topology& topology = source.topology;
     const IdRange<ElementId> elements(solids.size());
     const Rows<ElementId> rows(elements, [&](ElementId element) { return solids[element.index()].size(); });
-    Polyhedra polyhedra{std::vector<FaceList>(block_count(solids.size(), block)), Ragged<ElementId, CellId>(rows),
-                        topology.vertices().size()};
+    Polyhedra polyhedra{std::vector<FaceList>(block_count(solids.size(), block)), Ragged<ElementId, CellId>(rows)};
     Column<CellId, ElementId> solid_of(topology.cells().size());
     for_each(elements, [&](ElementId element) {
         std::ranges::copy(solids[element.index()], polyhedra.old_cells[element].begin());
@@ -51,18 +53,22 @@ Polyhedra polyhedra_of(const Source& source, const std::vector<CellList>& solids
             solid_of[cell] = element;
         }
     });
+    PerThread<std::tuple<FaceList, FaceList, CoplanarMerger>> scratch;
     const auto add_faces = [&](IdRange<ElementId> range) {
-        FaceList& faces = polyhedra.faces[range.first() / block];
-        FaceList mergeable;
-        CoplanarMerger merger;
+        auto& [faces, mergeable, merger] = scratch.local();
+        faces.clear();
         for (const ElementId element : range) {
             mergeable.clear();
             list_faces(source, solids[element.index()], solid_of, mergeable, faces);
             merger.merge(
                 mergeable, [&](PointId point) { return topology.position[VertexId(point.value)]; }, faces);
         }
+        polyhedra.faces[range.first() / block] = faces; // A copy takes no more memory than it needs.
     };
     for_each_block(elements, add_faces, block);
+    polyhedra.points = settle_points(source, polyhedra.faces, topology.vertices().size(), [](PointId point) {
+        return Blend{1, {VertexId(point.value)}, {1}};
+    });
     return polyhedra;
 }
 
@@ -75,9 +81,7 @@ reshaping::Draft agglomerate(const Source& source, std::size_t count) {
                          "two regions, have a hole or touch itself",
                          source.topology.source, solids.size(), count));
     }
-    return draft_of(source, polyhedra_of(source, solids), [](PointId point) {
-        return Blend{1, {VertexId(point.value)}, {1}};
-    });
+    return draft_of(source, polyhedra_of(source, solids));
 }
 
 struct Agglomeration {

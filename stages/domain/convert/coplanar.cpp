@@ -3,6 +3,8 @@
 #include "stages/numerics/polygon.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <utility>
 
 namespace polyvem::conversion {
 
@@ -11,6 +13,7 @@ void CoplanarMerger::merge(const FaceList& faces, FunctionRef<Vec3(PointId)> pos
     for (const PointId point : faces.corners) {
         places_.push_back(position(point));
     }
+    list_edges(faces);
     link(faces);
     patch_of_face_.assign(faces.size(), none);
     patch_at_start_.assign(edges_.size(), none);
@@ -22,33 +25,40 @@ void CoplanarMerger::merge(const FaceList& faces, FunctionRef<Vec3(PointId)> pos
     }
 }
 
-void CoplanarMerger::link(const FaceList& faces) {
-    edges_.clear();
-    sorted_.clear();
+void CoplanarMerger::list_edges(const FaceList& faces) {
+    edges_.resize(faces.corners.size());
+    last_from_.assign(std::bit_ceil(2 * edges_.size()), none);
+    const std::size_t mask = last_from_.size() - 1;
     for (std::uint32_t face = 0; face < faces.size(); ++face) {
-        for (std::size_t edge = faces.starts[face]; edge < faces.starts[face + 1]; ++edge) {
-            const std::size_t next = edge + 1 < faces.starts[face + 1] ? edge + 1 : faces.starts[face];
-            edges_.push_back({face, static_cast<std::uint32_t>(next), none, none});
-            sorted_.emplace_back(faces.roles[face].owner, faces.corners[edge], faces.corners[next], edge);
+        for (std::uint32_t edge = faces.starts[face]; edge < faces.starts[face + 1]; ++edge) {
+            const auto starts_elsewhere = [&](std::uint32_t other) {
+                return faces.corners[other] != faces.corners[edge] ||
+                       faces.roles[edges_[other].face].owner != faces.roles[face].owner;
+            };
+            constexpr std::uint64_t golden_ratio = 0x9E3779B97F4A7C15;
+            std::size_t entry = (golden_ratio * faces.corners[edge].value >> 32) & mask;
+            while (last_from_[entry] != none && starts_elsewhere(last_from_[entry])) {
+                entry = (entry + 1) & mask;
+            }
+            const std::uint32_t earlier = std::exchange(last_from_[entry], edge);
+            const std::uint32_t next = edge + 1 < faces.starts[face + 1] ? edge + 1 : faces.starts[face];
+            edges_[edge] = {face, next, none, earlier == none ? edge : edges_[earlier].start, earlier};
         }
     }
-    std::sort(sorted_.begin(), sorted_.end());
-    std::uint32_t start = 0;
-    for (std::uint32_t item = 0; item < sorted_.size(); ++item) {
-        const auto [owner, from, to, edge] = sorted_[item];
-        if (owner != std::get<0>(sorted_[start]) || from != std::get<1>(sorted_[start])) {
-            start = item;
-        }
-        edges_[edge].start = start;
-        const auto found = std::lower_bound(sorted_.begin() + item, sorted_.end(), std::tuple(owner, to, from, 0U));
-        if (found == sorted_.end() || std::get<1>(*found) != to || std::get<2>(*found) != from) {
-            continue;
-        }
-        const std::uint32_t opposite = std::get<3>(*found);
-        const std::uint32_t other = edges_[opposite].face;
-        if (other != edges_[edge].face && faces.roles[other] == faces.roles[edges_[edge].face]) {
-            edges_[edge].opposite = opposite;
-            edges_[opposite].opposite = edge;
+}
+
+// The opposite of an edge starts where the edge ends. Of the two, the one in the later face finds the other.
+void CoplanarMerger::link(const FaceList& faces) {
+    for (std::uint32_t edge = 0; edge < edges_.size(); ++edge) {
+        const HalfEdge here = edges_[edge];
+        for (std::uint32_t other = edges_[here.next].earlier; other != none; other = edges_[other].earlier) {
+            const HalfEdge& there = edges_[other];
+            if (edges_[there.next].start == here.start && there.face != here.face &&
+                faces.roles[there.face] == faces.roles[here.face]) {
+                edges_[edge].opposite = other;
+                edges_[other].opposite = edge;
+                break;
+            }
         }
     }
 }

@@ -4,7 +4,6 @@
 #include "stages/domain/convert/face_list.hpp"
 
 #include <cstdint>
-#include <tuple>
 #include <vector>
 
 namespace polyvem::conversion {
@@ -25,8 +24,10 @@ private:
         std::uint32_t next;
         std::uint32_t opposite; ///< In a face of the same role, or none.
         std::uint32_t start;    ///< The same number for all that start at one point of one owner.
+        std::uint32_t earlier;  ///< The one before with the same start, or none.
     };
 
+    void list_edges(const FaceList& faces);
     void link(const FaceList& faces);
     void grow(const FaceList& faces, std::uint32_t patch);
     bool keeps_a_disc(const FaceList& faces, std::uint32_t face, std::uint32_t patch) const;
@@ -35,7 +36,7 @@ private:
 
     std::vector<HalfEdge> edges_; ///< Beside the corners, as `places_` is.
     std::vector<Vec3> places_;
-    std::vector<std::tuple<ElementId, PointId, PointId, std::uint32_t>> sorted_;
+    std::vector<std::uint32_t> last_from_; ///< A hash table of the last edge that starts at each point of each owner.
     std::vector<std::uint32_t> patch_of_face_; ///< A patch has the number of its first face.
     std::vector<std::uint32_t> patch_at_start_;
     std::vector<std::uint32_t> tried_;

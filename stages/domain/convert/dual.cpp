@@ -1,10 +1,13 @@
+#include "framework/parallel/per_thread.hpp"
 #include "framework/pipeline/stage.hpp"
 #include "stages/domain/convert/coplanar.hpp"
 #include "stages/domain/convert/dual_points.hpp"
+#include "stages/domain/convert/polyhedra.hpp"
 #include "stages/domain/convert/separator.hpp"
 #include "stages/numerics/polygon.hpp"
 
 #include <algorithm>
+#include <bit>
 
 // The dual has a cell for each vertex, and a face about each edge, through the centres of the tetrahedra round it.
 // Where a face of the tetrahedra has to stay, each of its vertices gets the piece between itself and the centre.
@@ -16,26 +19,36 @@ namespace {
 class DualFaces {
 public:
     DualFaces(const Source& source, const Tetrahedra& tetrahedra, const Sectors& sectors, const DualPoints& points,
-              std::span<std::uint8_t> walked, FaceList& faces)
-        : source_(source),
-          tetrahedra_(tetrahedra),
-          sectors_(sectors),
-          points_(points),
-          walked_(walked),
-          faces_(faces) {}
+              std::span<std::uint8_t> walked)
+        : source_(source), tetrahedra_(tetrahedra), sectors_(sectors), points_(points), walked_(walked) {}
 
+    FaceList faces_of(IdRange<VertexId> vertices) {
+        faces_.clear();
+        for (const VertexId vertex : vertices) {
+            // A walk round an edge would wait for each tetrahedron in turn.
+            for (const std::uint32_t corner : sectors_.corners_at(vertex)) {
+                __builtin_prefetch(&tetrahedra_[CellId(corner / 4)].corners);
+                __builtin_prefetch(&tetrahedra_[CellId(corner / 4)].across.back());
+            }
+            add_faces_of(vertex);
+        }
+        return faces_; // A copy takes no more memory than it needs.
+    }
+
+private:
     void add_faces_of(VertexId vertex) {
         for (const std::uint32_t corner : sectors_.corners_at(vertex)) {
             const CellId cell(corner / 4);
+            unsigned to_higher = 0;
             for (int slot = 0; slot < 4; ++slot) {
-                const VertexId other = tetrahedra_[cell].corners[slot];
-                if (other > vertex && (walked_[corner] >> slot & 1) == 0) {
-                    fan_.walk(tetrahedra_, cell, vertex, other);
-                    for (const Fan::Wedge& wedge : fan_.wedges) {
-                        walked_[4 * wedge.cell.index() + wedge.start_slot] |= 1 << wedge.end_slot;
-                    }
-                    add_faces_about_edge();
+                to_higher |= (tetrahedra_[cell].corners[slot] > vertex ? 1U : 0U) << slot;
+            }
+            while (const unsigned left = to_higher & ~walked_[corner]) {
+                fan_.walk(tetrahedra_, cell, vertex, tetrahedra_[cell].corners[std::countr_zero(left)]);
+                for (const Fan::Wedge& wedge : fan_.wedges) {
+                    walked_[4 * wedge.cell.index() + wedge.start_slot] |= 1 << wedge.end_slot;
                 }
+                add_faces_about_edge();
             }
         }
         if (sectors_.touches_barrier(vertex)) {
@@ -48,41 +61,51 @@ public:
         }
     }
 
-private:
     void add_faces_about_edge() {
         const std::size_t count = fan_.wedges.size();
-        std::size_t first = 0;
+        const bool may_break = sectors_.touches_barrier(fan_.start) || sectors_.touches_barrier(fan_.end);
+        std::size_t first = may_break ? 0 : count;
         while (first < count && !points_.breaks_before(fan_, first)) {
             ++first;
         }
-        const bool is_ring = first == count;
-        const bool is_straight = !is_ring && points_.straight_crossing(fan_).has_value();
+        if (first == count) {
+            for (const Fan::Wedge& wedge : fan_.wedges) {
+                pass_through(wedge);
+            }
+            add_polygon(fan_.wedges[0], true, false);
+            loop_.clear();
+            return;
+        }
+        const bool is_straight = points_.straight_crossing(fan_).has_value();
         for (std::size_t step = first; step < first + count; ++step) {
             const Fan::Wedge& wedge = fan_.wedges[step % count];
-            if (points_.needs_centre(wedge.entry)) {
-                loop_.push_back(points_.on(wedge.entry));
-            }
-            loop_.push_back(DualPoints::in(wedge.cell));
-            if (step + 1 == first + count || points_.breaks_before(fan_, (step + 1) % count)) {
-                if (!is_ring) {
-                    loop_.insert(loop_.end(), {points_.on(wedge.exit), points_.on_edge_of(fan_)});
-                }
-                add_polygon({sectors_.at(wedge.cell, wedge.start_slot), sectors_.at(wedge.cell, wedge.end_slot)},
-                            is_ring, is_straight);
+            pass_through(wedge);
+            if (points_.breaks_before(fan_, (step + 1) % count)) {
+                loop_.insert(loop_.end(), {points_.on(wedge.exit), points_.on_edge_of(fan_)});
+                add_polygon(wedge, false, is_straight);
                 loop_.clear();
             }
         }
     }
 
+    void pass_through(const Fan::Wedge& wedge) {
+        if (points_.needs_centre(wedge.entry)) {
+            loop_.push_back(points_.on(wedge.entry));
+        }
+        loop_.push_back(DualPoints::in(wedge.cell));
+    }
+
     /// The loop either rings the edge or ends with the edge's point, which may lie straight between its neighbours.
-    void add_polygon(const FaceRole& role, bool is_ring, bool is_straight) {
+    void add_polygon(const Fan::Wedge& wedge, bool is_ring, bool is_straight) {
+        const FaceRole role{sectors_.at(wedge.cell, wedge.start_slot), sectors_.at(wedge.cell, wedge.end_slot)};
         places_.clear();
         for (const PointId point : std::span(loop_).first(loop_.size() - (is_straight ? 1 : 0))) {
             places_.push_back(points_.place_of(point));
         }
         const Topology& topology = source_.topology;
+        const Vec3 area = area_vector(places_);
         const auto triangles =
-            separator_.triangles_of(places_, topology.position[fan_.start], topology.position[fan_.end]);
+            separator_.triangles_of(places_, area, topology.position[fan_.start], topology.position[fan_.end]);
         if (triangles.empty()) {
             // Triangles that meet on the edge always lie between its ends.
             const PointId hub = points_.on_edge_of(fan_);
@@ -91,7 +114,7 @@ private:
             }
             return;
         }
-        if (const Vec3 area = area_vector(places_); lie_in_plane(places_, places_[0], area / norm(area))) {
+        if (lie_in_plane(places_, places_[0], area / norm(area))) {
             faces_.corners.insert(faces_.corners.end(), loop_.begin(), loop_.end());
             faces_.end_face(role);
             return;
@@ -141,8 +164,8 @@ private:
     const Sectors& sectors_;
     const DualPoints& points_;
     std::span<std::uint8_t> walked_; ///< For each corner of a tetrahedron, a bit for each edge from it that is done.
-    FaceList& faces_;
 
+    FaceList faces_;
     Fan fan_;
     std::vector<PointId> loop_;
     std::vector<Vec3> places_;
@@ -151,27 +174,28 @@ private:
     CoplanarMerger merger_;
 };
 
-reshaping::Draft dual_of(const Source& source) {
+Polyhedra dual_of(const Source& source) {
     const Tetrahedra tetrahedra = tetrahedra_of(source);
     const Sectors sectors(source, tetrahedra);
     const DualPoints points(source, tetrahedra, sectors);
     const IdRange<VertexId> vertices = source.topology.vertices();
     Polyhedra polyhedra{std::vector<FaceList>(block_count(vertices.size(), default_block)),
-                        sectors.tetrahedra_of_each(), points.size()};
+                        sectors.tetrahedra_of_each()};
     Array<std::uint8_t> walked(4 * tetrahedra.size(), 0);
+    PerThread<DualFaces> writers([&] { return DualFaces(source, tetrahedra, sectors, points, walked); });
     for_each_block(vertices, [&](IdRange<VertexId> block) {
-        DualFaces faces(source, tetrahedra, sectors, points, walked, polyhedra.faces[block.first() / default_block]);
-        for (const VertexId vertex : block) {
-            faces.add_faces_of(vertex);
-        }
+        polyhedra.faces[block.first() / default_block] = writers.local().faces_of(block);
     });
-    return draft_of(source, std::move(polyhedra), [&](PointId point) { return points.blend_of(point); });
+    polyhedra.points =
+        settle_points(source, polyhedra.faces, points.size(), [&](PointId point) { return points.blend_of(point); });
+    return polyhedra;
 }
 
 struct DualConversion {
     void operator()(const Mesh& given, reshaping::Converted& result) const {
         reshaping::reshape(given, nullptr, "mesh.convert", result, [](const Topology& topology, const Labels& labels) {
-            return dual_of(Source(topology, labels));
+            const Source source(topology, labels);
+            return draft_of(source, dual_of(source));
         });
     }
 };

@@ -20,7 +20,7 @@ DualPoints::DualPoints(const Source& source, const Tetrahedra& tetrahedra, const
         throw InputError(Location{topology_.source},
                          fmt::format("{} tetrahedra are too many for 'convert: dual'", tetrahedra.size()));
     }
-    for_each(centres_.ids(), [&](CellId cell) { centres_[cell] = blend_of(in(cell)).place_in(topology_); });
+    for_each(centres_.ids(), [&](CellId cell) { centres_[cell] = blend_in(cell).place_in(topology_); });
     for_each(needs_centre_.ids(), [&](FaceId face) {
         needs_centre_[face] = topology_.neighbour[face] == CellId::none() || is_between_sectors(face) ||
                               is_missed_by_line_of_centres(face);
@@ -39,11 +39,13 @@ bool DualPoints::is_missed_by_line_of_centres(FaceId face) const {
     constexpr double margin = 0.02;
     const Vec3& from = centres_[topology_.owner[face]];
     const Vec3 line = centres_[topology_.neighbour[face]] - from;
-    const auto corner = [&](int index) { return topology_.position[topology_.face_to_vertices[face][index]] - from; };
+    const std::span<const VertexId> loop = topology_.face_to_vertices[face];
+    const std::array corners{topology_.position[loop[0]] - from, topology_.position[loop[1]] - from,
+                             topology_.position[loop[2]] - from};
     // In proportion to the barycentric coordinates of the crossing.
-    const double a = dot(line, cross(corner(1), corner(2)));
-    const double b = dot(line, cross(corner(2), corner(0)));
-    const double c = dot(line, cross(corner(0), corner(1)));
+    const double a = dot(line, cross(corners[1], corners[2]));
+    const double b = dot(line, cross(corners[2], corners[0]));
+    const double c = dot(line, cross(corners[0], corners[1]));
     return std::min({a, b, c}) <= margin * (a + b + c);
 }
 
@@ -56,18 +58,24 @@ PointId DualPoints::on_edge_of(const Fan& fan) const {
 
 Blend DualPoints::blend_of(PointId point) const {
     if (point.index() < tetrahedra_.size()) {
-        return Blend::mean_of(tetrahedra_[CellId(point.value)].corners);
+        return blend_in(CellId(point.value));
     }
     if (point.index() < first_vertex_) {
-        return Blend::mean_of(topology_.face_to_vertices[FaceId(point.index() - tetrahedra_.size())]);
+        const std::span<const VertexId> loop = topology_.face_to_vertices[FaceId(point.index() - tetrahedra_.size())];
+        return {3, {loop[0], loop[1], loop[2]}, {1.0 / 3, 1.0 / 3, 1.0 / 3}};
     }
     if (point.index() < first_on_edge_) {
         return {1, {VertexId(point.index() - first_vertex_)}, {1}};
     }
-    const CellId cell((point.index() - first_on_edge_) / edges_of_tetrahedron.size());
-    const auto [i, j] = edges_of_tetrahedron[(point.index() - first_on_edge_) % edges_of_tetrahedron.size()];
+    return blend_on_edge(point.index() - first_on_edge_);
+}
+
+Blend DualPoints::blend_on_edge(std::size_t edge) const {
+    const CellId cell(edge / edges_of_tetrahedron.size());
+    const auto [i, j] = edges_of_tetrahedron[edge % edges_of_tetrahedron.size()];
     const auto [low, high] = std::minmax(tetrahedra_[cell].corners[i], tetrahedra_[cell].corners[j]);
     Fan fan;
+    fan.wedges.reserve(8);
     fan.walk(tetrahedra_, cell, low, high);
     const double along = straight_crossing(fan).value_or(0.5);
     return {2, {low, high}, {1 - along, along}};

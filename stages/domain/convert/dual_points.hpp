@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stages/domain/convert/polyhedra.hpp"
+#include "stages/domain/convert/new_points.hpp"
 #include "stages/domain/convert/sectors.hpp"
 
 #include <optional>
@@ -39,6 +39,8 @@ private:
     static constexpr std::array<std::array<int, 2>, 6> edges_of_tetrahedron{
         {{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}}};
 
+    Blend blend_in(CellId cell) const { return {4, tetrahedra_[cell].corners, {0.25, 0.25, 0.25, 0.25}}; }
+    Blend blend_on_edge(std::size_t edge) const;
     bool is_between_sectors(FaceId face) const;
     bool is_missed_by_line_of_centres(FaceId face) const;
 

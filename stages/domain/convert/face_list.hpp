@@ -24,17 +24,20 @@ struct FaceRole {
 struct FaceList {
     std::vector<FaceRole> roles;
     std::vector<PointId> corners;
-    std::vector<std::size_t> starts{0}; ///< In `corners`, and one more.
+    std::vector<std::uint32_t> starts{0}; ///< In `corners`, and one more.
 
     std::size_t size() const { return roles.size(); }
     std::span<const PointId> loop(std::size_t face) const {
+        return {corners.data() + starts[face], corners.data() + starts[face + 1]};
+    }
+    std::span<PointId> loop(std::size_t face) {
         return {corners.data() + starts[face], corners.data() + starts[face + 1]};
     }
 
     /// Makes a face of the corners that were added since the last one.
     void end_face(const FaceRole& role) {
         roles.push_back(role);
-        starts.push_back(corners.size());
+        starts.push_back(static_cast<std::uint32_t>(corners.size()));
     }
     void add(std::initializer_list<PointId> loop, const FaceRole& role) {
         corners.insert(corners.end(), loop);

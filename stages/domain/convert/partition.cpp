@@ -1,165 +1,129 @@
 #include "stages/domain/convert/partition.hpp"
 
+#include "framework/parallel/grouping.hpp"
 #include "framework/support/error.hpp"
+#include "stages/domain/convert/smoothing.hpp"
 
 #include <fmt/core.h>
 #include <metis.h>
 
-#include <algorithm>
 #include <array>
-#include <cmath>
-#include <iterator>
-#include <utility>
+#include <numeric>
+#include <string_view>
 
 namespace polyvem::conversion {
 namespace {
 
-/// METIS bisects, so its work for each cell grows with the number of parts. Many parts are therefore made in two steps.
-constexpr std::size_t most_parts_at_once = 256;
-/// With fewer cells in each part, METIS may be left with nothing to bisect. Such parts are made by merging alone.
-constexpr std::size_t fewest_cells_in_part = 4;
-/// The weight of a face that is the whole surface of its two cells.
-constexpr double heaviest_face = 24;
+/// Puts the parts of all pieces together.
+Parts cut_each_piece(WeightedGraph& graph, const Parts& pieces, FunctionRef<Parts(WeightedGraph&)> cut) {
+    if (pieces.count == 1) {
+        return cut(graph);
+    }
+    const Groups groups = group_by_key(pieces.of_node, pieces.count);
+    Array<WeightedGraph::Index> place(graph.nodes, -1);
+    Parts parts{0, Array<std::uint32_t>(graph.nodes)};
+    for (std::size_t piece = 0; piece < pieces.count; ++piece) {
+        const std::span nodes(groups.items.data() + groups.offsets[piece],
+                              groups.items.data() + groups.offsets[piece + 1]);
+        WeightedGraph some = subgraph(graph, nodes, place);
+        const Parts its_parts = cut(some);
+        for (std::size_t item = 0; item < nodes.size(); ++item) {
+            parts.of_node[nodes[item]] = parts.count + its_parts.of_node[item];
+        }
+        parts.count += its_parts.count;
+    }
+    return parts;
+}
 
-class Partitioner {
-public:
-    Partitioner(const Source& source, const Column<FaceId, double>& area)
-        : source_(source),
-          topology_(source.topology),
-          area_(area),
-          surface_(topology_.cells().size(), 0),
-          place_(topology_.cells().size(), -1) {
-        for_each(topology_.cells(), [&](CellId cell) {
-            for (const FaceId face : topology_.cell_to_faces[cell]) {
-                surface_[cell] += area_[face];
-            }
+struct Partitioner {
+    std::string_view source; ///< For messages.
+    /// METIS bisects, so its work for each node grows with the number of parts. Many parts are therefore made in steps:
+    /// first chunks, and then so many parts of each.
+    std::size_t parts_in_chunk;
+    idx_t passes; ///< The most in which METIS improves a bisection.
+
+    /// METIS gets a graph whose nodes were paired so many times. Smoothing makes up for the pairs that it cannot part.
+    Parts cut(WeightedGraph& graph, std::size_t count, int pairings) const {
+        if (count <= 1) {
+            return {1, Array<std::uint32_t>(graph.nodes, 0)};
+        }
+        Parts parts;
+        if (pairings > 0) {
+            parts = cut_in_pairs(graph, count, pairings);
+        } else if (count > 2 * parts_in_chunk) {
+            parts = cut_in_chunks(graph, count);
+        } else {
+            parts = cut_with_metis(graph, count);
+        }
+        smooth_parts(graph, parts);
+        return parts;
+    }
+
+    Parts cut_in_pairs(const WeightedGraph& graph, std::size_t count, int pairings) const {
+        PairedGraph paired = pair_up(graph);
+        const Parts coarse = cut(paired.graph, count, pairings - 1);
+        Parts parts{coarse.count, Array<std::uint32_t>(graph.nodes)};
+        for_each_index(graph.nodes,
+                       [&](std::size_t node) { parts.of_node[node] = coarse.of_node[paired.node_of[node]]; });
+        return parts;
+    }
+
+    Parts cut_in_chunks(WeightedGraph& graph, std::size_t count) const {
+        constexpr int pairings = 3; // A chunk has over 8 parts, so it keeps more nodes than a part has.
+        const Parts chunks = cut(graph, block_count(count, parts_in_chunk), pairings);
+        std::size_t cells_so_far = 0;
+        return cut_each_piece(graph, chunks, [&](WeightedGraph& chunk) {
+            const std::size_t parts_before = cells_so_far * count / graph.cells;
+            cells_so_far += chunk.cells;
+            return cut(chunk, cells_so_far * count / graph.cells - parts_before, 0);
         });
     }
 
-    std::vector<CellList> run(std::size_t count) && {
-        deal_out(connected_pieces(), topology_.cells().size(), count);
-        return std::move(parts_);
-    }
-
-private:
-    std::vector<CellList> connected_pieces() const {
-        std::vector<CellList> pieces;
-        std::vector<bool> is_found(topology_.cells().size());
-        for (const CellId seed : topology_.cells()) {
-            if (is_found[seed.index()]) {
-                continue;
-            }
-            is_found[seed.index()] = true;
-            CellList& piece = pieces.emplace_back(1, seed);
-            for (std::size_t turn = 0; turn < piece.size(); ++turn) {
-                for (const FaceId face : topology_.cell_to_faces[piece[turn]]) {
-                    const CellId other = source_.across(piece[turn], face);
-                    if (!source_.is_barrier(face) && !is_found[other.index()]) {
-                        is_found[other.index()] = true;
-                        piece.push_back(other);
-                    }
-                }
-            }
-            std::ranges::sort(piece);
-        }
-        return pieces;
-    }
-
-    /// Each piece gets its share of the parts, rounded up, since parts are easier to merge than to split.
-    void deal_out(std::vector<CellList> pieces, std::size_t cells, std::size_t count) {
-        for (CellList& piece : pieces) {
-            const std::size_t share = block_count(piece.size() * count, cells);
-            if (share == 1) {
-                parts_.push_back(std::move(piece));
-            } else if (piece.size() < fewest_cells_in_part * share) {
-                for (const CellId cell : piece) {
-                    parts_.push_back({cell});
-                }
-            } else if (share > most_parts_at_once) {
-                deal_out(cut(piece, METIS_PartGraphKway, block_count(2 * share, most_parts_at_once)), piece.size(),
-                         share);
-            } else {
-                std::ranges::move(cut(piece, METIS_PartGraphRecursive, share), std::back_inserter(parts_));
-            }
-        }
-    }
-
     /// One call at a time: METIS draws from the one random generator of the process, which it seeds anew.
-    std::vector<CellList> cut(const CellList& cells, decltype(METIS_PartGraphKway) method, std::size_t count) {
-        make_graph(cells);
+    Parts cut_with_metis(WeightedGraph& graph, std::size_t count) const {
         std::array<idx_t, METIS_NOPTIONS> options{};
         METIS_SetDefaultOptions(options.data());
         options[METIS_OPTION_UFACTOR] = 50; // Sizes may differ by 5%, which buys rounder parts.
-        std::vector<idx_t> part_of(cells.size());
-        auto size = static_cast<idx_t>(cells.size());
-        auto parts = static_cast<idx_t>(count);
+        options[METIS_OPTION_NITER] = passes;
+        Parts parts{count, Array<std::uint32_t>(graph.nodes)};
+        auto wanted = static_cast<idx_t>(count);
         idx_t constraints = 1;
         idx_t weight_of_cut = 0;
-        if (method(&size, &constraints, starts_.data(), neighbours_.data(), nullptr, nullptr, weights_.data(), &parts,
-                   nullptr, nullptr, options.data(), &weight_of_cut, part_of.data()) != METIS_OK) {
-            throw RunError(
-                fmt::format("{}: METIS could not cut {} cells into {} parts", topology_.source, size, parts));
+        if (METIS_PartGraphRecursive(&graph.nodes, &constraints, graph.starts.data(), graph.neighbours.data(),
+                                     graph.cells_in.data(), nullptr, graph.weights.data(), &wanted, nullptr, nullptr,
+                                     options.data(), &weight_of_cut,
+                                     reinterpret_cast<idx_t*>(parts.of_node.data())) != METIS_OK) {
+            throw RunError(fmt::format("{}: METIS could not cut {} cells into {} parts", source, graph.cells, count));
         }
-        std::vector<CellList> pieces(count);
-        for (std::size_t item = 0; item < cells.size(); ++item) {
-            pieces[part_of[item]].push_back(cells[item]);
-        }
-        std::erase(pieces, CellList());
-        return pieces;
+        return parts;
     }
-
-    /// A face weighs by its share of the surface of its cells, so that flat cells are stacked into round ones.
-    void make_graph(const CellList& cells) {
-        for (idx_t place = 0; const CellId cell : cells) {
-            place_[cell] = place++;
-        }
-        starts_.assign(1, 0);
-        neighbours_.clear();
-        weights_.clear();
-        std::int64_t total_weight = 0;
-        for (const CellId cell : cells) {
-            for (const FaceId face : topology_.cell_to_faces[cell]) {
-                const CellId other = source_.across(cell, face);
-                if (source_.is_barrier(face) || place_[other] < 0) {
-                    continue;
-                }
-                const double share = 2 * area_[face] / (surface_[cell] + surface_[other]);
-                const auto weight = static_cast<idx_t>(std::ceil(heaviest_face * share));
-                const auto known = std::find(neighbours_.begin() + starts_.back(), neighbours_.end(), place_[other]);
-                if (known == neighbours_.end()) {
-                    neighbours_.push_back(place_[other]);
-                    weights_.push_back(weight);
-                } else {
-                    weights_[known - neighbours_.begin()] += weight;
-                }
-                total_weight += weight;
-            }
-            if (!std::in_range<idx_t>(total_weight)) {
-                throw InputError(Location{topology_.source},
-                                 fmt::format("{} cells are too many for METIS", cells.size()));
-            }
-            starts_.push_back(static_cast<idx_t>(neighbours_.size()));
-        }
-        for (const CellId cell : cells) {
-            place_[cell] = -1;
-        }
-    }
-
-    const Source& source_;
-    const Topology& topology_;
-    const Column<FaceId, double>& area_;
-    Column<CellId, double> surface_;
-    Column<CellId, idx_t> place_; ///< In the graph that is being made, or -1.
-    std::vector<idx_t> starts_;
-    std::vector<idx_t> neighbours_;
-    std::vector<idx_t> weights_;
-    std::vector<CellList> parts_;
 };
+
+/// METIS spends about as long on a small part as on a large one, and needs about two nodes for each, or it may be left
+/// with nothing to bisect.
+Parts cut_connected_cells(std::string_view source, WeightedGraph& graph, std::size_t count) {
+    const std::size_t cells_in_part = graph.cells / count;
+    if (count == 1 || cells_in_part >= 20) { // Pairs and single passes would make such parts less round.
+        return Partitioner{.source = source, .parts_in_chunk = 128, .passes = 10}.cut(graph, count, 0);
+    }
+    if (cells_in_part >= 4) {
+        const int pairings = cells_in_part >= 7 ? 2 : 1;
+        return Partitioner{.source = source, .parts_in_chunk = 16, .passes = 1}.cut(graph, count, pairings);
+    }
+    // Smaller parts are made by merging alone.
+    Parts single{static_cast<std::size_t>(graph.nodes), Array<std::uint32_t>(graph.nodes)};
+    std::iota(single.of_node.begin(), single.of_node.end(), 0);
+    return single;
+}
 
 } // namespace
 
-std::vector<CellList> partition_cells(const Source& source, const Column<FaceId, double>& area, std::size_t count) {
-    return Partitioner(source, area).run(count);
+Parts partition_cells(const Source& source, const Column<FaceId, double>& area, std::size_t count) {
+    WeightedGraph graph = graph_of_cells(source, area);
+    // Shares are rounded up, since parts are easier to merge than to split.
+    return cut_each_piece(graph, connected_pieces(graph), [&](WeightedGraph& piece) {
+        return cut_connected_cells(source.topology.source, piece, block_count(piece.cells * count, graph.cells));
+    });
 }
 
 } // namespace polyvem::conversion

@@ -19,14 +19,13 @@ Sectors::Sectors(const Source& source, const Tetrahedra& tetrahedra)
     }
 
     // The sectors of each vertex are first counted from 0.
-    const Rows<VertexId> sectors(topology.vertices(), [&](VertexId vertex) {
+    sectors_of_vertex_ = Rows<VertexId>(topology.vertices(), [&](VertexId vertex) {
         return touches_barrier_[vertex] ? grow_sectors(source, tetrahedra, vertex) : 1;
     });
-    count_ = sectors.total();
     for_each_index(sector_of_corner_.size(), [&](std::size_t corner) {
         const VertexId vertex = vertex_of_corner[corner];
         ElementId& sector = sector_of_corner_[corner];
-        sector = ElementId(sectors.first(vertex) + (touches_barrier_[vertex] ? sector.index() : 0));
+        sector = ElementId(sectors_of_vertex_.first(vertex) + (touches_barrier_[vertex] ? sector.index() : 0));
     });
 }
 
@@ -83,11 +82,21 @@ std::uint32_t Sectors::grow_sectors(const Source& source, const Tetrahedra& tetr
 }
 
 Ragged<ElementId, CellId> Sectors::tetrahedra_of_each() const {
-    Groups corners = group_by_key(sector_of_corner_, count_);
-    Ragged<ElementId, CellId> cells(Rows<ElementId>(std::move(corners.offsets)));
-    for_each_index(cells.values.size(),
-                   [&](std::size_t item) { cells.values[item] = CellId(corners.items[item] / 4); });
-    return cells;
+    Array<Offset> offsets(sectors_of_vertex_.total() + 1);
+    Array<CellId> cells(corners_.items.size());
+    offsets[sectors_of_vertex_.total()] = cells.size();
+    for_each(sectors_of_vertex_.ids(), [&](VertexId vertex) {
+        Offset next = corners_.offsets[vertex.index()];
+        for (Offset sector = sectors_of_vertex_.first(vertex); sector < sectors_of_vertex_.last(vertex); ++sector) {
+            offsets[sector] = next;
+            for (const std::uint32_t corner : corners_at(vertex)) {
+                if (!touches_barrier_[vertex] || sector_of_corner_[corner].index() == sector) {
+                    cells[next++] = CellId(corner / 4);
+                }
+            }
+        }
+    });
+    return {Rows<ElementId>(std::move(offsets)), std::move(cells)};
 }
 
 } // namespace polyvem::conversion

@@ -28,7 +28,7 @@ private:
     Groups corners_;
     Column<VertexId, bool> touches_barrier_;
     Array<ElementId> sector_of_corner_;
-    std::size_t count_ = 0;
+    Rows<VertexId> sectors_of_vertex_;
 };
 
 } // namespace polyvem::conversion

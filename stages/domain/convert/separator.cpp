@@ -1,14 +1,12 @@
 #include "stages/domain/convert/separator.hpp"
 
-#include "stages/numerics/polygon.hpp"
-
 #include <algorithm>
 #include <limits>
 
 namespace polyvem::conversion {
 
-std::span<const Separator::Triangle> Separator::triangles_of(std::span<const Vec3> polygon, const Vec3& behind,
-                                                             const Vec3& in_front) {
+std::span<const Separator::Triangle> Separator::triangles_of(std::span<const Vec3> polygon, const Vec3& area,
+                                                             const Vec3& behind, const Vec3& in_front) {
     const auto count = static_cast<int>(polygon.size());
     if (count > most_points) {
         return {};
@@ -25,16 +23,15 @@ std::span<const Separator::Triangle> Separator::triangles_of(std::span<const Vec
                 const Vec3 side = polygon[apex] - origin;
                 const double smallest = std::min({dot(side, to_behind), dot(side, to_front),
                                                   spans_[first][apex].smallest_cone, spans_[apex][last].smallest_cone});
-                if (smallest > best.smallest_cone) {
-                    best = {smallest, apex};
-                }
+                best.apex = smallest > best.smallest_cone ? apex : best.apex;
+                best.smallest_cone = std::max(best.smallest_cone, smallest);
             }
             spans_[first][last] = best;
         }
     }
     // Volumes, unlike angles, judge a stretched mesh as they judge an even one.
     constexpr double least_share_of_mean = 0.03;
-    const double mean_cone = std::abs(dot(area_vector(polygon), in_front - behind)) / (count - 2);
+    const double mean_cone = std::abs(dot(area, in_front - behind)) / (count - 2);
     triangles_.clear();
     if (spans_[0][count - 1].smallest_cone > least_share_of_mean * mean_cone) {
         collect(0, count - 1);
@@ -45,7 +42,7 @@ std::span<const Separator::Triangle> Separator::triangles_of(std::span<const Vec
 void Separator::collect(int first, int last) {
     if (last - first > 1) {
         const int apex = spans_[first][last].apex;
-        triangles_.push_back({first, apex, last});
+        triangles_.emplace_back() = {first, apex, last};
         collect(first, apex);
         collect(apex, last);
     }

@@ -17,8 +17,9 @@ public:
     using Triangle = std::array<int, 3>;
 
     /// Positions in the polygon, valid until the next call; none if there are no such triangles. The first triangle has
-    /// the first and the last point as its first and last.
-    std::span<const Triangle> triangles_of(std::span<const Vec3> polygon, const Vec3& behind, const Vec3& in_front);
+    /// the first and the last point as its first and last. `area` is the polygon's area vector.
+    std::span<const Triangle> triangles_of(std::span<const Vec3> polygon, const Vec3& area, const Vec3& behind,
+                                           const Vec3& in_front);
 
 private:
     /// The search is cubic in the number of points.

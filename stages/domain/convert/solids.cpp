@@ -18,16 +18,17 @@ public:
           area_(area),
           solid_of_(topology_.cells().size(), no_solid),
           is_offered_(topology_.cells().size(), false),
+          last_solid_at_(topology_.vertices().size(), no_solid),
           contact_(source, solid_of_) {}
 
     /// Grows a solid within the part, and further ones from what that could not take.
-    void fill(const CellList& part) {
-        for (const CellId cell : part) {
-            is_offered_[cell] = true;
+    void fill(std::span<const std::uint32_t> part) {
+        for (const std::uint32_t cell : part) {
+            is_offered_[CellId(cell)] = true;
         }
-        for (const CellId cell : part) {
-            if (is_offered_[cell]) {
-                grow_from(cell);
+        for (const std::uint32_t cell : part) {
+            if (is_offered_[CellId(cell)]) {
+                grow_from(CellId(cell));
             }
         }
     }
@@ -69,22 +70,39 @@ private:
     /// A cell that cannot join yet is tried again whenever another of its neighbours has joined.
     void grow_from(CellId seed) {
         const auto solid = static_cast<std::uint32_t>(solids_.size());
-        CellList& cells = solids_.emplace_back();
+        grown_.clear();
         tried_.assign(1, seed);
         for (std::size_t turn = 0; turn < tried_.size(); ++turn) {
             const CellId cell = tried_[turn];
-            if (turn > 0 && !(is_offered_[cell] && contact_.may_join({&cell, 1}, solid))) {
+            if (turn > 0 &&
+                !(is_offered_[cell] && (rests_on_a_triangle(cell, solid) || contact_.may_join({&cell, 1}, solid)))) {
                 continue;
             }
             is_offered_[cell] = false;
             solid_of_[cell] = solid;
-            cells.push_back(cell);
+            grown_.push_back(cell);
+            for (const VertexId vertex : topology_.cell_to_vertices[cell]) {
+                last_solid_at_[source_.first_copy[vertex]] = solid;
+            }
             for (const FaceId face : topology_.cell_to_faces[cell]) {
                 if (const CellId other = source_.across(cell, face); other != CellId::none() && is_offered_[other]) {
                     tried_.push_back(other);
                 }
             }
         }
+        solids_.push_back(grown_);
+    }
+
+    /// Whether one triangle is all that a cell has in common with the growing solid. Most tetrahedra join like that,
+    /// and are spared the full test.
+    bool rests_on_a_triangle(CellId cell, std::uint32_t solid) const {
+        const auto is_in_solid = [&](VertexId vertex) { return last_solid_at_[source_.first_copy[vertex]] == solid; };
+        const auto leads_to_solid = [&](FaceId face) {
+            const CellId other = source_.across(cell, face);
+            return other != CellId::none() && solid_of_[other] == solid && !source_.is_barrier(face);
+        };
+        return std::ranges::count_if(topology_.cell_to_vertices[cell], is_in_solid) == 3 &&
+               std::ranges::any_of(topology_.cell_to_faces[cell], leads_to_solid);
     }
 
     /// The best first: those that share much area for their size, which keeps solids round and even.
@@ -124,19 +142,22 @@ private:
     const Topology& topology_;
     const Column<FaceId, double>& area_;
     Column<CellId, std::uint32_t> solid_of_;
-    Column<CellId, bool> is_offered_; ///< In the part that is being filled, and in no solid yet.
+    Column<CellId, bool> is_offered_;               ///< In the part that is being filled, and in no solid yet.
+    Column<VertexId, std::uint32_t> last_solid_at_; ///< The last that grew to the vertex, or to a copy of it.
     ContactTest contact_;
     std::vector<CellList> solids_; ///< One that has joined another is empty.
     CellList tried_;
+    CellList grown_;
 };
 
 } // namespace
 
-std::vector<CellList> solids_from(const Source& source, const Column<FaceId, double>& area,
-                                  const std::vector<CellList>& parts, std::size_t count) {
+std::vector<CellList> solids_from(const Source& source, const Column<FaceId, double>& area, const Parts& parts,
+                                  std::size_t count) {
     SolidBuilder builder(source, area);
-    for (const CellList& part : parts) {
-        builder.fill(part);
+    const Groups groups = group_by_key(parts.of_node, parts.count);
+    for (std::size_t part = 0; part < parts.count; ++part) {
+        builder.fill({groups.items.data() + groups.offsets[part], groups.items.data() + groups.offsets[part + 1]});
     }
     builder.merge_down_to(count);
     return std::move(builder).take();

@@ -1,6 +1,7 @@
 #include "stages/domain/convert/source.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <tuple>
 
@@ -85,7 +86,12 @@ Vec3 Source::area_vector_of(FaceId face) const {
 }
 
 double Source::volume_of(CellId cell) const {
-    const Vec3 apex = topology.position[topology.cell_to_vertices[cell][0]];
+    const std::span<const VertexId> vertices = topology.cell_to_vertices[cell];
+    const Vec3 apex = topology.position[vertices[0]];
+    if (vertices.size() == 4) {
+        const auto edge = [&](int end) { return topology.position[vertices[end]] - apex; };
+        return std::abs(dot(edge(1), cross(edge(2), edge(3)))) / 6;
+    }
     double sum = 0;
     for (const FaceId face : topology.cell_to_faces[cell]) {
         const double cone = dot(area_vector_of(face), topology.position[topology.face_to_vertices[face][0]] - apex);

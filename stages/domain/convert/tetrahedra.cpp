@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace polyvem::conversion {
 
 Tetrahedra tetrahedra_of(const Source& source) {
@@ -18,10 +20,11 @@ Tetrahedra tetrahedra_of(const Source& source) {
                                          "vertices; 'convert: agglomerate' takes any cells",
                                          topology.cell_number[cell], faces.size(), vertices.size()));
         }
+        // Each corner of the face cancels itself.
+        const std::uint32_t all = vertices[0].value ^ vertices[1].value ^ vertices[2].value ^ vertices[3].value;
         const auto apex_over = [&](FaceId face) {
             const std::span<const VertexId> loop = topology.face_to_vertices[face];
-            return *std::ranges::find_if(vertices,
-                                         [&](VertexId vertex) { return std::ranges::count(loop, vertex) == 0; });
+            return VertexId(all ^ loop[0].value ^ loop[1].value ^ loop[2].value);
         };
         Tetrahedron& tetrahedron = tetrahedra[cell];
         const std::span<const VertexId> base = topology.face_to_vertices[faces[0]];
@@ -45,7 +48,7 @@ void Fan::walk(const Tetrahedra& tetrahedra, CellId cell, VertexId from, VertexI
         const Tetrahedron& tetrahedron = tetrahedra[here];
         const int i = tetrahedron.slot_of(from);
         const int j = tetrahedron.slot_of(to);
-        wedges.push_back({here, i, j, tetrahedron.faces[third[j][i]], tetrahedron.faces[third[i][j]]});
+        wedges.emplace_back() = {here, i, j, tetrahedron.faces[third[j][i]], tetrahedron.faces[third[i][j]]};
         return tetrahedron.across[forward ? third[i][j] : third[j][i]];
     };
     start = from;

@@ -2,7 +2,6 @@
 
 #include "stages/domain/convert/source.hpp"
 
-#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -13,8 +12,9 @@ struct Tetrahedron {
     std::array<FaceId, 4> faces;     ///< Opposite the corners.
     std::array<CellId, 4> across;    ///< Behind these faces, or none.
 
+    /// The vertex must be a corner. A search would stop at a place that no processor can predict.
     int slot_of(VertexId vertex) const {
-        return static_cast<int>(std::ranges::find(corners, vertex) - corners.begin());
+        return (corners[1] == vertex ? 1 : 0) + (corners[2] == vertex ? 2 : 0) + (corners[3] == vertex ? 3 : 0);
     }
 };
 
