@@ -9,8 +9,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
-#include <cstdint>
 #include <filesystem>
 #include <fstream>
 #include <set>
@@ -108,45 +106,6 @@ void show_pictures(const Study& study, Section& section) {
 }
 
 } // namespace
-
-Drawing draw_colour_bar(const std::vector<std::string>& colours, double lowest, double highest) {
-    constexpr double left = 40;
-    constexpr double length = 200;
-    Drawing drawing(2 * left + length, 32);
-    const double step = length / colours.size();
-    for (std::size_t index = 0; index < colours.size(); ++index) {
-        // Each reaches under the next, so that no seam shows.
-        drawing.box({left + index * step, 1}, {std::min(1.5 * step, length - index * step), 10}, colours[index]);
-    }
-    // Enough digits to tell the ends apart, and none that are only rounding.
-    const double range = highest > lowest ? highest - lowest : std::max(std::abs(lowest), 1e-300);
-    const double unit = std::pow(10.0, std::floor(std::log10(range)) - 2);
-    for (const double fraction : {0.0, 0.5, 1.0}) {
-        const double x = left + fraction * length;
-        const double value = unit * std::round(std::lerp(lowest, highest, fraction) / unit) + 0.0;
-        std::string label = fmt::format("{:.10g}", value);
-        drawing.line({{x, 11}, {x, 15}}, {.width = 0.8});
-        drawing.text({x, 23}, label.starts_with('-') ? "−" + label.substr(1) : label, {.anchor = "middle", .size = 11});
-    }
-    return drawing;
-}
-
-std::string base64(std::string_view bytes) {
-    constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    std::string text;
-    text.reserve(bytes.size() / 3 * 4 + 4);
-    for (std::size_t first = 0; first < bytes.size(); first += 3) {
-        const std::string_view group = bytes.substr(first, 3);
-        std::uint32_t bits = 0;
-        for (std::size_t i = 0; i < 3; ++i) {
-            bits = bits << 8 | (i < group.size() ? static_cast<unsigned char>(group[i]) : 0);
-        }
-        for (std::size_t i = 0; i < 4; ++i) {
-            text += i <= group.size() ? digits[bits >> (18 - 6 * i) & 63] : '=';
-        }
-    }
-    return text;
-}
 
 POLYVEM_REPORT_SECTION(.heading = "Results", .position = 100, .figures = {"picture.*"}, .write = show_pictures);
 

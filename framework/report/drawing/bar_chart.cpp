@@ -2,7 +2,10 @@
 
 #include "framework/report/drawing/markup.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <cmath>
 
 namespace polyvem::report {
 
@@ -44,6 +47,28 @@ Drawing draw_bars(const std::string& heading, const std::vector<std::string>& ca
         }
     }
     drawing.line({{left, top}, {left, bottom}}, {});
+    return drawing;
+}
+
+Drawing draw_colour_bar(const std::vector<std::string>& colours, double lowest, double highest) {
+    constexpr double left = 40;
+    constexpr double length = 200;
+    Drawing drawing(2 * left + length, 32);
+    const double step = length / colours.size();
+    for (std::size_t index = 0; index < colours.size(); ++index) {
+        // Each reaches under the next, so that no seam shows.
+        drawing.box({left + index * step, 1}, {std::min(1.5 * step, length - index * step), 10}, colours[index]);
+    }
+    // Enough digits to tell the ends apart, and none that are only rounding.
+    const double range = highest > lowest ? highest - lowest : std::max(std::abs(lowest), 1e-300);
+    const double unit = std::pow(10.0, std::floor(std::log10(range)) - 2);
+    for (const double fraction : {0.0, 0.5, 1.0}) {
+        const double x = left + fraction * length;
+        const double value = unit * std::round(std::lerp(lowest, highest, fraction) / unit) + 0.0;
+        std::string label = fmt::format("{:.10g}", value);
+        drawing.line({{x, 11}, {x, 15}}, {.width = 0.8});
+        drawing.text({x, 23}, label.starts_with('-') ? "−" + label.substr(1) : label, {.anchor = "middle", .size = 11});
+    }
     return drawing;
 }
 

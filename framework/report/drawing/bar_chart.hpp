@@ -18,7 +18,6 @@ struct BarSeries {
 Drawing draw_bars(const std::string& heading, const std::vector<std::string>& categories,
                   const std::vector<BarSeries>& series, double width);
 
-// Release 0.1 declared this here. stages/report defines it.
 /// A scale from `lowest` to `highest`, through these evenly spaced colours.
 Drawing draw_colour_bar(const std::vector<std::string>& colours, double lowest, double highest);
 

@@ -2,8 +2,6 @@
 
 #include "framework/report/drawing/drawing.hpp"
 
-// Release 0.1 declared this here. stages/report defines it.
-
 namespace polyvem::report {
 
 struct FlowBox {

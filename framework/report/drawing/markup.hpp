@@ -21,7 +21,6 @@ std::string shortened(std::string_view text, std::size_t most);
 /// `<tag attributes>inner</tag>`. Both are markup: the caller escapes what is text.
 std::string element(std::string_view tag, std::string_view inner, std::string_view attributes = {});
 
-// Release 0.1 declared this here. stages/report defines it.
 std::string base64(std::string_view bytes);
 
 /// Three digits and a unit: "41.2 ms", "3.50 MB".

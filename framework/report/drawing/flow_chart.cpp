@@ -1,5 +1,3 @@
-// The layout of the graph of the stages.
-
 #include "framework/report/drawing/flow_chart.hpp"
 
 #include "framework/report/drawing/markup.hpp"
