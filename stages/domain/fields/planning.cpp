@@ -5,24 +5,16 @@
 #include "framework/pipeline/catalog.hpp"
 #include "framework/pipeline/hooks.hpp"
 #include "framework/support/log.hpp"
-#include "framework/support/text.hpp"
-#include "stages/components/reshaping.hpp"
 #include "stages/domain/fields/sources.hpp"
 #include "stages/numerics/fields/formula_owners.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <set>
 
 namespace polyvem::fields {
 namespace {
-
-template <Component T>
-bool has_access_to(const ConfiguredStage& stage) {
-    return std::ranges::any_of(stage.implementation->accesses,
-                               [](const Access& access) { return *access.component->type == typeid(T); });
-}
 
 template <Component T>
 bool is_writer_of(const ConfiguredStage& stage) {
@@ -36,7 +28,6 @@ Wanted wishes_of_all(const Pipeline& pipeline) {
     for (const auto owner : formula_owners()) {
         const Wanted own = owner(pipeline);
         all.declarations.insert(all.declarations.end(), own.declarations.begin(), own.declarations.end());
-        all.switches.insert(all.switches.end(), own.switches.begin(), own.switches.end());
         std::ranges::copy_if(own.mentions, std::back_inserter(all.mentions), [&](const Mention& mention) {
             return std::ranges::count(all.mentions, mention.name, &Mention::name) == 0;
         });
@@ -62,24 +53,6 @@ std::string text_of(const Wanted& wanted) {
     return to_inline_yaml(parts);
 }
 
-void plan_borders(const Wanted& wanted, Pipeline& pipeline) {
-    reshaping::Borders borders;
-    std::set<std::string> switches;
-    std::ranges::copy_if(wanted.switches, std::back_inserter(borders.switches),
-                         [&](const Formula& formula) { return switches.insert(formula.structure()).second; });
-    for (const Mention& mention : wanted.mentions) {
-        const Declaration* declared = declaration_for(mention.name, wanted.declarations);
-        if (declared == nullptr || declared->file.empty()) {
-            borders.arrays.push_back(declared != nullptr ? declared->array : mention.name);
-        } else if (!declared->per_point) {
-            borders.are_all_faces = true;
-        }
-    }
-    pipeline.setting_texts[std::string(reshaping::Borders::component_name)] =
-        fmt::format("{} {} {}", fmt::join(switches, ""), join(borders.arrays, "\n"), borders.are_all_faces);
-    pipeline.given.put(std::move(borders));
-}
-
 /// Without fields the stage stays out, so that the mesh is freed as soon as `topology` is done with it.
 void plan_fields(Pipeline& pipeline) {
     Wanted wanted = wishes_of_all(pipeline);
@@ -99,9 +72,6 @@ void plan_fields(Pipeline& pipeline) {
     }
     wanted.declarations = std::move(used);
 
-    if (std::ranges::any_of(pipeline.stages, has_access_to<reshaping::Borders>)) {
-        plan_borders(wanted, pipeline);
-    }
     if (wanted.mentions.empty()) {
         return;
     }
