@@ -1,6 +1,7 @@
 #include "stages/domain/convert/graph.hpp"
 
 #include "framework/support/error.hpp"
+#include "stages/numerics/spaces/disjoint_sets.hpp"
 
 #include <fmt/core.h>
 
@@ -67,24 +68,18 @@ WeightedGraph graph_of_cells(const Source& source, const Column<FaceId, double>&
 
 Parts connected_pieces(const WeightedGraph& graph) {
     using Index = WeightedGraph::Index;
-    // Each node leads to a lower one of its piece, but for the lowest.
-    Parts pieces{0, Array<std::uint32_t>(graph.nodes)};
-    Array<std::uint32_t>& lower = pieces.of_node;
+    spaces::DisjointSets sets(graph.nodes);
     for (Index node = 0; node < graph.nodes; ++node) {
-        std::uint32_t lowest = lower[node] = node;
         for (Index link = graph.starts[node]; link < graph.starts[node + 1]; ++link) {
             if (graph.neighbours[link] < node) {
-                std::uint32_t other = graph.neighbours[link];
-                while (lower[other] != other) {
-                    other = lower[other] = lower[lower[other]];
-                }
-                lower[std::max(lowest, other)] = std::min(lowest, other);
-                lowest = std::min(lowest, other);
+                sets.join(node, graph.neighbours[link]);
             }
         }
     }
-    for (std::size_t node = 0; node < lower.size(); ++node) {
-        pieces.of_node[node] = lower[node] == node ? pieces.count++ : pieces.of_node[lower[node]];
+    Parts pieces{0, Array<std::uint32_t>(graph.nodes)};
+    for (std::uint32_t node = 0; node < pieces.of_node.size(); ++node) {
+        const std::uint32_t root = sets.root(node);
+        pieces.of_node[node] = root == node ? pieces.count++ : pieces.of_node[root];
     }
     return pieces;
 }
