@@ -56,6 +56,17 @@ class Borders(ShapeTest):
         self.assertEqual([run["stages"]["cut"].get("reused", False) for run in runs], [False, True, False])
         np.testing.assert_allclose([abs(run["fluxes"][0]["flux"]) for run in runs], [1 / 0.75, 1 / 0.625, 1 / 0.55])
 
+    def test_the_exact_solution_has_borders_too(self):
+        """It is quadratic on both sides of z = 0.5, so order 2 is exact if no cell lies across that."""
+        (run,) = self.runs({**GRID, "cells": 64, "cut": "z - 0.52"}, {"exact": "if(z < 0.5, (z - 0.5)^2, 0)"}, order=2)
+        self.assertLess(run["errors"]["h1"], 1e-9)
+
+    def test_a_stabilization_has_no_borders(self):
+        weights = ["h", "if(h < 0.6, h, 2*h)"]
+        runs = self.runs({**GRID, "cut": "x - 0.59"}, pipeline={"stabilization": "formula"},
+                         sweep={"pipeline.stabilization.weight": weights})
+        self.assertEqual([run["mesh"]["cells"] for run in runs], [1000, 1000])
+
 
 class Films(ShapeTest):
     def test_a_film_has_a_cell_for_each_of_the_grid(self):

@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace polyvem::cutting {
 
@@ -124,7 +125,7 @@ struct ReferenceRefinement {
         };
         refine_once(last.reshaped);
         for (std::int64_t step = 1; step < refine.times; ++step) {
-            const reshaping::Reshaped before = std::move(result);
+            const reshaping::Reshaped before = std::exchange(result, {});
             refine_once(&before);
         }
     }

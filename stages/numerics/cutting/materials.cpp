@@ -50,20 +50,23 @@ Materials materials_of(const reshaping::Borders& borders, const Mesh& given, con
     }
     Materials materials(topology.cells().size(), 0);
     tell_apart_by_switches(borders.switches, topology, materials);
+    if (borders.are_all_faces && earlier == nullptr) {
+        for_each(topology.cells(), [&](CellId cell) { materials[cell] = cell.index(); });
+        return materials;
+    }
     if (!has_data) {
         return materials;
     }
     const reshaping::Origins origins = reshaping::origins_in(mesh, topology);
     for_each(topology.cells(), [&](CellId cell) {
-        const std::span<const reshaping::Share> own = origins.cells[ElementId(cell.value)];
+        const std::size_t row = origins.cells.values[cell.index()].row;
         for (const Mesh::Data* array : arrays) {
             for (std::size_t i = 0; i < array->width; ++i) {
-                mix_into(materials[cell], array->values[own[0].row * array->width + i]);
+                mix_into(materials[cell], array->values[row * array->width + i]);
             }
         }
         if (borders.are_all_faces) {
-            for (const reshaping::Share& share :
-                 earlier != nullptr ? earlier->origins.cells[ElementId(own[0].row)] : own) {
+            for (const reshaping::Share& share : earlier->origins.cells[ElementId(row)]) {
                 mix_into(materials[cell], share.row);
             }
         }

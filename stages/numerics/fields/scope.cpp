@@ -148,8 +148,7 @@ Formula Scope::parse(const Node& node, std::vector<std::string> variables) {
         return may_be_field(name);
     };
     Formula formula = with_named_formulas(Formula::parse(read_text(node), origin, {variables, constants_, is_field}));
-    std::ranges::copy_if(formula.switches(), std::back_inserter(wanted_.switches),
-                         [](const Formula& part) { return part.fields().empty() && part.degree_from(3) == 0; });
+    std::ranges::copy(formula.switches(), std::back_inserter(wanted_.switches));
     return formula;
 }
 
