@@ -8,6 +8,7 @@
 #include "framework/pipeline/newer_names.hpp"
 #include "framework/pipeline/plugins.hpp"
 #include "framework/pipeline/stage_keys.hpp"
+#include "framework/support/log.hpp"
 #include "framework/support/text.hpp"
 
 #include <fmt/core.h>
@@ -22,6 +23,19 @@ Node parse_set_value(std::string_view text, const Location& where) {
         value.where = where;
     }
     return value;
+}
+
+/// Formulas tell the constants k and K apart, so a user may expect that of keys too.
+void warn_of_other_case(const Node& config, const Node::Key& key) {
+    const std::size_t dot = key.name.rfind('.');
+    const Node* parent = dot != std::string::npos ? config.find_path(key.name.substr(0, dot)) : nullptr;
+    const std::string name = key.name.substr(dot + 1);
+    if (const Node* found = parent != nullptr ? parent->find(name) : nullptr) {
+        if (const std::string& spelled = parent->keys()[found - parent->children().data()].name; spelled != name) {
+            warn(fmt::format("{}: '{}' changes the config's '{}', since letter case does not tell keys apart",
+                             key.where.to_string(), name, spelled));
+        }
+    }
 }
 
 } // namespace
@@ -48,6 +62,7 @@ void Experiment::set(std::string_view key, std::string_view value) {
         set_sweep(assignment);
         return;
     }
+    warn_of_other_case(base_, assignment.key);
     const std::vector<std::string> replaced =
         keys_replaced_by(assignment.key.name, assignment.value, base_, *registry_);
     const auto is_replaced = [&](const std::string& other) {
@@ -113,6 +128,7 @@ void Experiment::add_axes(const Node::Key& key, const Node& given) {
     if (axes_.size() == config_limits::keys_in_sweep) {
         throw InputError(key.where, fmt::format("a sweep has at most {} keys", config_limits::keys_in_sweep));
     }
+    warn_of_other_case(base_, key);
     axes_.push_back({key, std::make_shared<const std::vector<Node>>(values.children())});
     if (size() > config_limits::runs_in_sweep) {
         throw InputError(key.where, fmt::format("with {} the sweep has {} runs; the limit is {}", key.name, size(),

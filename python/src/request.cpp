@@ -59,6 +59,7 @@ fields::Declaration declaration_of(const GivenField& given) {
         field.entry.at("per") = per;
     }
     field.in_memory = std::make_shared<const std::vector<double>>(rows.data(), rows.data() + rows.size());
+    field.was_per_point = std::make_shared<std::optional<bool>>();
     field.width = rows.shape(1);
     return field;
 }

@@ -5,6 +5,7 @@
 #include "framework/world/component.hpp"
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -26,6 +27,8 @@ struct Declaration {
     /// the entry has `per`, the number of rows shows whether they belong to cells or to points.
     std::shared_ptr<const std::vector<double>> in_memory;
     std::size_t width = 1;
+    /// What the number of rows has shown in earlier runs of a sweep, which all copies share.
+    std::shared_ptr<std::optional<bool>> was_per_point;
 };
 
 /// The first place where a formula uses a name that is neither a variable nor a constant.
@@ -41,7 +44,7 @@ struct Mention {
 struct Wanted {
     std::vector<Declaration> declarations;
     std::vector<Mention> mentions;
-    /// Besides fields, these may make the formulas jump. They depend on x, y and z alone.
+    /// Besides fields, these may make the formulas jump.
     std::vector<Formula> switches;
 
     POLYVEM_OPAQUE_COMPONENT("wanted_fields")

@@ -64,7 +64,8 @@ struct Mesh {
     /// coincide, as the two sides of a baffle do.
     Array<FacetId> walls;
 
-    /// A built-in generator made it. Then `mesh.cells` is spent, and joining its boxes is no news to the user.
+    /// A built-in generator made it. Then `mesh.cells` was its count, so agglomeration does not read that key, and the
+    /// joining of its boxes is not reported as a repair.
     bool is_generated = false;
 
     POLYVEM_COMPONENT("mesh", points, element_to_sides, side_to_points, point_number, element_number, facet_to_points)

@@ -36,6 +36,26 @@ class SweepTest(ProgramTest):
         return process
 
 
+class KeysWithoutEffect(SweepTest):
+    def said(self, *settings):
+        self.write("a.yaml", "mesh: {generator: hex, cells: 8}\n"
+                             "problem: {constants: {a: 1, k: 2*a}, diffusion: 1 + k*x, exact: max(x, 2)}")
+        return self.polyvem(*RUN, *(word for setting in settings for word in ("--set", setting))).stderr
+
+    def test_a_constant_that_no_formula_names(self):
+        self.assertNotIn("not used", self.said("problem.constants.k=3*a"))
+        for name in ("kk", "ax"):
+            self.assertIn(f"problem.constants.{name} is not used", self.said(f"sweep.problem.constants.{name}=[1, 2]"))
+
+    def test_a_constant_in_another_letter_case(self):
+        for setting in ("problem.constants.K=3", "sweep.problem.constants.K=[3, 4]"):
+            self.assertIn("'K' changes the config's 'k'", self.said(setting))
+
+    def test_a_seed_of_a_regular_grid(self):
+        self.assertIn("mesh.seed is not used", self.said("sweep.mesh.seed=[1, 2]"))
+        self.assertNotIn("not used", self.said("sweep.mesh.seed=[1, 2]", "mesh.perturb=0.1"))
+
+
 class Running(SweepTest):
     def test_five_solver_settings_share_the_mesh_and_the_kernels(self):
         runs = self.solve(BASE + "sweep: {pipeline.solve.tolerance: [1e-6, 1e-7, 1e-8, 1e-9, 1e-10]}",

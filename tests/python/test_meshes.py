@@ -222,6 +222,18 @@ class Fields(ModuleTest):
         with self.assertWarns(polyvem.ResultWarning), self.refused("'k'"):
             run(LAYERS, mesh=self.mesh, fields={"kk": self.k})
 
+    def test_a_field_does_not_change_from_cells_to_points(self):
+        """27 cubes have 64 points."""
+        config = {**LAYERS, "mesh": {"generator": "hex"}, "sweep": {"mesh.cells": [27, 64]}}
+        with self.refused("cells of one mesh of the sweep, and to the points of another"):
+            run(config, fields={"k": np.ones(64)})
+
+    def test_a_cut_leaves_a_field_on_cells_in_place(self):
+        config = {**LAYERS, "mesh": {"generator": "hex", "cells": 64}}
+        k = layered_k(polyvem.compute(config, "cell_geometry.centroid"))
+        cut = run(config, set={"mesh.cut": "x - 0.52"}, fields={"k": k})
+        self.assert_close(cut.u, layered_u(cut.points))
+
     def test_as_many_cells_as_points(self):
         corners = np.array([[0, 1, 3, 7], [0, 1, 5, 7], [0, 2, 3, 7], [0, 2, 6, 7], [0, 4, 5, 7], [0, 4, 6, 7]])
         points = grid([0, .5, 1], [0, 1], [0, 1])[0]

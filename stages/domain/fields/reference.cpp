@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
+#include <utility>
 
 namespace polyvem::fields {
 namespace {
@@ -60,7 +61,14 @@ bool belongs_to_points(const Declaration& declaration, std::size_t cells, std::s
                                            counted(cells, "cell"), counted(points, "point"), which_mesh(is_reshaped),
                                            rows == cells ? advice : ""));
     }
-    return rows == points;
+    const bool per_point = rows == points;
+    if (declaration.was_per_point && std::exchange(*declaration.was_per_point, per_point) == !per_point) {
+        declaration.entry.fail(
+            fmt::format("its {} would belong to the cells of one mesh of the sweep, and to the points of "
+                        "another; a field fits only the mesh that it was made for",
+                        counted(rows, "row")));
+    }
+    return per_point;
 }
 
 GivenData content_of_file(Declaration declaration, const Mesh& mesh, const reshaping::Reshaped* reshaped,

@@ -2,6 +2,7 @@
 
 #include "framework/config/yaml.hpp"
 #include "framework/pipeline/pipeline.hpp"
+#include "framework/support/log.hpp"
 #include "framework/world/renamed.hpp"
 #include "stages/components/analysis.hpp"
 #include "stages/components/cases.hpp"
@@ -10,6 +11,9 @@
 #include "stages/numerics/reading/statement_reader.hpp"
 
 #include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
 
 namespace polyvem::equations {
 namespace {
@@ -139,6 +143,32 @@ void give_statement(const Input& input, const EquationType& type, Node& resolved
     pipeline.given.put(std::move(statement));
 }
 
+/// Whether a text in or below the node has this name, other than within a longer word.
+bool has_word(const Node& node, const std::string& name) {
+    const std::string text = ' ' + node.text() + ' ';
+    const auto goes_on = [&](std::size_t at) {
+        return text[at] == '_' || std::isalnum(static_cast<unsigned char>(text[at])) != 0;
+    };
+    for (std::size_t at = text.find(name, 1); at < text.size() - 1; at = text.find(name, at + 1)) {
+        if (!goes_on(at - 1) && !goes_on(at + name.size())) {
+            return true;
+        }
+    }
+    return std::ranges::any_of(node.children(), [&](const Node& child) { return has_word(child, name); });
+}
+
+/// A misspelt name in --set or in a sweep makes such a constant.
+void note_unused_constants(const Node& problem) {
+    if (const Node* constants = problem.find("constants")) {
+        for (const Node::Key& key : constants->keys()) {
+            if (!key.name.empty() && !has_word(problem, key.name)) {
+                note(fmt::format("{}: problem.constants.{} is not used: no formula names it", key.where.to_string(),
+                                 key.name));
+            }
+        }
+    }
+}
+
 } // namespace
 } // namespace polyvem::equations
 
@@ -152,6 +182,7 @@ bool Problem::read_with_others(const Node& node, Node& resolved, Pipeline& pipel
     if (input.is_in_time && input.is_for_eigenvalues) {
         time.entry.fail("a run has either 'time' or 'eigenvalues'");
     }
+    note_unused_constants(node);
     // The last one, so that a plugin's name wins.
     const auto type = std::ranges::find(equation_types().rbegin(), equation_types().rend(), name, &EquationType::name);
     pipeline.cases.push_back(name);

@@ -197,6 +197,9 @@ Mesh generate_grid(const CubePattern& pattern, const GeneratorOptions& options, 
         note(fmt::format("perturb: vertices move by at most {:.2g} h, beyond which a cell could fold",
                          safe_grid_reach / pattern.mesh_size));
     }
+    if (reach == 0 && options.seed != GeneratorOptions().seed) {
+        note("mesh.seed is not used: without 'perturb', a grid has no random numbers");
+    }
     const GridAxes axes = plan_grid(options, pattern.cells);
     const auto fill = [&](const Box& box, const Part& share) {
         const GridPart grid(axes, box, share);
