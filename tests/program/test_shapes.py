@@ -169,7 +169,7 @@ class ThinFeatures(ShapeTest):
 
     def test_what_is_too_thin_is_said(self):
         self.assertIn("too thin for the cells", self.refusal({**HEX, "cut": "abs(x - 0.4) - 1e-8"}))
-        self.figures({**HEX, "cut": "(x - 0.45) * (x - 0.5) * (x - 0.56)"})
+        self.figures({**HEX, "cut": "sin(300 * x)"})
         self.assertIn("too thin for the cells", self.said)
 
 

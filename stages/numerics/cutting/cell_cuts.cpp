@@ -58,10 +58,11 @@ void CellPlanner::plan(const DividedMesh& mesh, const LevelSet& level, CellId ce
     const auto normal_of = [&](const Vec3& point) {
         return normal_at(level.formula, point, diameter_of(plan.cell.points));
     };
+    bool is_checked = is_intricate;
     const auto split = [&](CellSplitter::SideBehind side_behind, CellSplitter::ShapeCaps shape_caps) {
         return splitter_.split(plan.cell.points, signs_, plan.cell.faces, side_behind, normal_of, shape_caps,
                                plan.division) &&
-               (!is_intricate || has_sound_pieces(plan));
+               (!is_checked || has_sound_pieces(plan));
     };
     const auto shape_caps = [&](const HalfEdges& edges, Loops& caps) {
         return shaper_.shape(level.formula, signs_, plan.cell.faces, edges, plan.cell.points, plan.hubs, caps);
@@ -82,10 +83,14 @@ void CellPlanner::plan(const DividedMesh& mesh, const LevelSet& level, CellId ce
     plan.has_failed = level.is_thin_at(mesh.topology().cell_to_vertices[cell]) ||
                       std::min(-lowest, highest) > negligible_tip * (highest - lowest);
 
-    // Where sliding has warped the faces of a convex cell, their normals may mislead the shaper.
+    // Where sliding has warped the faces of a convex cell, their normals may mislead the shaper, and the check.
+    // Such a cell holds no thin feature.
+    is_checked = is_checked && std::ranges::all_of(mesh.topology().cell_to_vertices[cell], [&](VertexId vertex) {
+                     return mesh.position(vertex) == mesh.topology().position[vertex];
+                 });
     const auto by_neighbours = [](const Vec3& /*middle*/, const Vec3& /*area*/) { return Sign{0}; };
     const auto plain_caps = [&](const HalfEdges& /*edges*/, Loops& caps) {
-        if (is_intricate) { // A warped cap might later get other triangles than those that were checked.
+        if (is_checked) { // A warped cap might later get other triangles than those that were checked.
             const Loops whole = std::exchange(caps, {});
             for (int cap = 0; cap < whole.size(); ++cap) {
                 is_flat(plan.cell.points, whole[cap]) ? caps.add(whole[cap])

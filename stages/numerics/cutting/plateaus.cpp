@@ -5,17 +5,18 @@
 #include "stages/numerics/cutting/survey.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 #include <vector>
 
 namespace polyvem::cutting {
 namespace {
 
-/// Splits the boxes in which the formula may be 0, the largest first. They have odd proportions, so that an ordinary
-/// zero passes through none of their corners.
+/// Splits the boxes in which the formula may be 0, the largest first. Each is split at another odd share, so that an
+/// ordinary zero passes through none of their corners, and a thin plateau through some.
 bool has_plateau_near(const Formula& formula, const BoundingBox& box) {
     constexpr std::size_t most_boxes = 2048;
-    constexpr Vec3 odd_share{0.4871392653, 0.5236067977, 0.4641016151};
+    constexpr Vec3 odd_step{0.8191725134, 0.6710436067, 0.5497004779};
     std::vector<std::pair<BoundingBox, int>> boxes{
         {{box.lower - 0.0718281828 * box.size(), box.upper + 0.0577215665 * box.size()}, 0}};
     for (std::size_t i = 0; i < std::min(boxes.size(), most_boxes); ++i) {
@@ -26,7 +27,8 @@ bool has_plateau_near(const Formula& formula, const BoundingBox& box) {
         }
         Vec3 within{};
         for (int each = 0; each < 3; ++each) {
-            within[each] = part.lower[each] + odd_share[each] * part.size()[each];
+            const double share = 0.25 + 0.5 * std::fmod(static_cast<double>(i + 1) * odd_step[each], 1.0);
+            within[each] = part.lower[each] + share * part.size()[each];
         }
         if (range.upper == 0 || value_at(formula, within) == 0) {
             return true;

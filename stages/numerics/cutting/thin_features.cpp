@@ -46,12 +46,38 @@ bool sags_into_wall(const Formula& formula, const Vec3& from, const Vec3& to) {
 /// The search for a stretch of an edge on which the formula has the other sign than at its ends.
 class PassageSearch {
 public:
-    PassageSearch(const DividedMesh& mesh, const LevelSet& level) : mesh_(mesh), level_(level) {}
+    explicit PassageSearch(const Formula& formula) : formula_(formula) {}
 
+    /// Shares of the way, rising, that leave at most one crossing between any two. If an edge passes through very many
+    /// layers, its cells cannot be cut well anyway, and it gets only one.
+    std::vector<double> find_all(const std::array<Vec3, 2>& ends, const std::array<double, 2>& values) {
+        constexpr std::size_t most_shares = 12;
+        const std::optional<double> first = find(ends, values);
+        if (!first) {
+            return {};
+        }
+        const auto on_edge = [&](double share) { return ends[0] + share * (ends[1] - ends[0]); };
+        const auto value_of = [&](double share) {
+            return share == 0 ? values[0] : (share == 1 ? values[1] : value_at(formula_, on_edge(share)));
+        };
+        std::vector<double> shares{0, *first, 1};
+        for (auto to = shares.begin() + 1; to != shares.end();) {
+            const double from = to[-1];
+            if (const auto share = find({on_edge(from), on_edge(*to)}, {value_of(from), value_of(*to)})) {
+                to = shares.insert(to, from + *share * (*to - from));
+            } else {
+                ++to;
+            }
+            if (shares.size() - 2 > most_shares) {
+                return {*first};
+            }
+        }
+        return {shares.begin() + 1, shares.end() - 1};
+    }
+
+private:
     /// A share of the way that lies within a thin feature.
-    std::optional<double> find(const Edge& edge) {
-        const std::array ends{mesh_.position(edge[0]), mesh_.position(edge[1])};
-        const std::array values{level_.value[edge[0]], level_.value[edge[1]]};
+    std::optional<double> find(const std::array<Vec3, 2>& ends, const std::array<double, 2>& values) {
         const auto on_edge = [&](double share) { return ends[0] + share * (ends[1] - ends[0]); };
         const auto find_in = [&](double from, double to, double value) -> std::optional<double> {
             const std::optional<double> share = find_between(on_edge(from), on_edge(to), {value, 0});
@@ -59,10 +85,10 @@ public:
         };
         if (values[0] == 0 && values[1] == 0) {
             constexpr double odd_share = 0.4871392653;
-            if (!is_off_surface(level_.formula, on_edge(odd_share), ends[0], norm(ends[1] - ends[0]))) {
+            if (!is_off_surface(formula_, on_edge(odd_share), ends[0], norm(ends[1] - ends[0]))) {
                 return std::nullopt;
             }
-            const double value = value_at(level_.formula, on_edge(odd_share));
+            const double value = value_at(formula_, on_edge(odd_share));
             const std::optional<double> before = find_in(odd_share, 0, value);
             return before ? before : find_in(odd_share, 1, value);
         }
@@ -70,7 +96,7 @@ public:
             return find_between(ends[0], ends[1], values);
         }
         // There may be more crossings than one, on either side of it.
-        const double root = find_root(level_.formula, ends[0], ends[1], values);
+        const double root = find_root(formula_, ends[0], ends[1], values);
         if (std::min(root, 1 - root) < 1e-6) {
             return root < 0.5 ? find_in(1, 1e-4, values[1]) : find_in(0, 1 - 1e-4, values[0]);
         }
@@ -78,22 +104,20 @@ public:
         return before ? before : find_in(1, root + 1e-4 * (1 - root), values[1]);
     }
 
-private:
     /// The `values` at the two points have one sign, but one may be 0.
     std::optional<double> find_between(const Vec3& from, const Vec3& to, std::array<double, 2> values) {
         value_ = values;
         start_ = from;
         way_ = to - from;
         side_ = sign_of(value_[0] + value_[1]);
-        const std::optional<double> within = find_sign(level_.formula, start_, at(1), -side_, rounding());
+        const std::optional<double> within = find_sign(formula_, start_, at(1), -side_, rounding());
         if (!within) {
             return std::nullopt;
         }
         const double entry = crossing_between(0, *within);
         const double exit = crossing_between(1, *within);
         const double middle = 0.5 * (entry + exit);
-        if (!face_apart(normal_at(level_.formula, at(entry), norm(way_)),
-                        normal_at(level_.formula, at(exit), norm(way_)))) {
+        if (!face_apart(normal_at(formula_, at(entry), norm(way_)), normal_at(formula_, at(exit), norm(way_)))) {
             return std::nullopt;
         }
         return has_other_sign(middle) ? middle : *within;
@@ -101,18 +125,16 @@ private:
 
     Vec3 at(double share) const { return start_ + share * way_; }
     double rounding() const { return 1e-9 * std::abs(value_[0] + value_[1]); }
-    bool has_other_sign(double share) const { return side_ * value_at(level_.formula, at(share)) < -rounding(); }
+    bool has_other_sign(double share) const { return side_ * value_at(formula_, at(share)) < -rounding(); }
 
     double crossing_between(int end, double within) const {
         // An end on the surface may be a crossing of its own, with the feature further on.
         const double from = value_[end] == 0 ? end + 1e-3 * (within - end) : end;
-        const std::array values{value_at(level_.formula, at(from)), value_at(level_.formula, at(within))};
-        return side_ * values[0] > 0 ? from + (within - from) * find_root(level_.formula, at(from), at(within), values)
-                                     : end;
+        const std::array values{value_at(formula_, at(from)), value_at(formula_, at(within))};
+        return side_ * values[0] > 0 ? from + (within - from) * find_root(formula_, at(from), at(within), values) : end;
     }
 
-    const DividedMesh& mesh_;
-    const LevelSet& level_;
+    const Formula& formula_;
     std::array<double, 2> value_{};
     Sign side_ = 0;
     Vec3 start_{};
@@ -121,7 +143,7 @@ private:
 
 struct Passage {
     Edge edge;
-    double share;
+    std::vector<double> shares;
 };
 
 std::vector<Edge> edges_of_cells(const DividedMesh& mesh, std::span<const CellId> cells,
@@ -137,16 +159,16 @@ std::vector<Edge> edges_of_cells(const DividedMesh& mesh, std::span<const CellId
     return edges_of(mesh, faces, wanted);
 }
 
-/// On those edges of the cells that have an end from `first_vertex` on.
-std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells,
-                                   std::size_t first_vertex = 0) {
-    const std::vector<Edge> edges = edges_of_cells(
-        mesh, cells, [&](VertexId from, VertexId to) { return std::max(from, to).index() >= first_vertex; });
-    return collect<Passage>(edges.size(), default_block, [&](auto first, auto last, auto& found) {
-        PassageSearch search(mesh, level);
-        for (const Edge& edge : std::span(edges).subspan(first, last - first)) {
-            if (const std::optional<double> share = search.find(edge)) {
-                found.push_back({edge, *share});
+std::vector<Passage> find_passages(const DividedMesh& mesh, const LevelSet& level, std::span<const CellId> cells) {
+    const std::vector<Edge> edges =
+        edges_of_cells(mesh, cells, [](VertexId /*from*/, VertexId /*to*/) { return true; });
+    return collect<Passage>(edges.size(), short_block, [&](auto first, auto last, auto& found) {
+        PassageSearch search(level.formula);
+        for (const auto& [from, to] : std::span(edges).subspan(first, last - first)) {
+            std::vector<double> shares =
+                search.find_all({mesh.position(from), mesh.position(to)}, {level.value[from], level.value[to]});
+            if (!shares.empty()) {
+                found.push_back({{from, to}, std::move(shares)});
             }
         }
     });
@@ -189,21 +211,18 @@ void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const Cell
     if (cells.empty()) {
         return;
     }
-    const auto mark = [&](const Edge& edge, double share) {
-        level.value.push_back(value_at(level.formula, mesh.position(mesh.split_edge(edge[0], edge[1], share))));
-        for (const VertexId end : edge) {
-            if (end.index() < level.is_at_thin_feature.size()) {
-                level.is_at_thin_feature[end] = true;
-            }
+    const auto mark = [&](const Edge& edge, std::span<const double> shares) {
+        VertexId from = edge[0];
+        double passed = 0;
+        for (const double share : shares) {
+            from = mesh.split_edge(from, edge[1], (share - passed) / (1 - passed));
+            passed = share;
+            level.value.push_back(value_at(level.formula, mesh.position(from)));
         }
+        level.is_at_thin_feature[edge[0]] = level.is_at_thin_feature[edge[1]] = true;
     };
-    constexpr int most_rounds = 5; // The parts of an edge may pass through further layers.
-    std::size_t first_new = 0;
-    for (int round = 0; round < most_rounds && first_new < mesh.vertices().size(); ++round) {
-        for (const auto& [edge, share] :
-             find_passages(mesh, level, cells, std::exchange(first_new, mesh.vertices().size()))) {
-            mark(edge, share);
-        }
+    for (const auto& [edge, shares] : find_passages(mesh, level, cells)) {
+        mark(edge, shares);
     }
 
     // An edge may just span a feature. So may all of a cell, which then needs no cut.
@@ -215,11 +234,11 @@ void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const Cell
                (!std::ranges::all_of(vertices, is_on_surface) || !mesh.is_untouched(cell));
     });
     const auto spans_feature = [&](VertexId from, VertexId to) {
-        return is_on_surface(from) && is_on_surface(to) &&
-               goes_across(level.formula, mesh.position(from), mesh.position(to));
+        return std::max(from, to).index() < level.is_at_thin_feature.size() && is_on_surface(from) &&
+               is_on_surface(to) && goes_across(level.formula, mesh.position(from), mesh.position(to));
     };
     for (const Edge& edge : edges_of_cells(mesh, to_cut, spans_feature)) {
-        mark(edge, 0.5);
+        mark(edge, std::array{0.5});
     }
 }
 
@@ -240,8 +259,8 @@ std::vector<Vec3> find_broken_features(const DividedMesh& mesh, const LevelSet& 
             }
         }
     });
-    for (const auto& [edge, share] : find_passages(mesh, level, cells)) {
-        broken.push_back(mesh.position(edge[0]) + share * (mesh.position(edge[1]) - mesh.position(edge[0])));
+    for (const auto& [edge, shares] : find_passages(mesh, level, cells)) {
+        broken.push_back(mesh.position(edge[0]) + shares[0] * (mesh.position(edge[1]) - mesh.position(edge[0])));
     }
     return broken;
 }
