@@ -87,6 +87,10 @@ class CurvedWalls(ThinShapeTest):
             self.assertNotIn("tangled cell", self.said)
             self.assertAlmostEqual(figures["volume"], 1, 12)
 
+    def test_a_misshapen_tip_is_not_cut_off(self):
+        self.check_patch_tests([{"generator": "voronoi", "cells": 400, "lloyd": 0,
+                                 "cut": "hypot(x - 0.47, y - 0.46, z - 0.52) - 0.375"}])
+
     def test_a_shell_with_holes_can_be_refined(self):
         radius = "hypot(x - 0.47, y - 0.52, z - 0.53)"
         mesh = self.figures({"generator": "tet", "cells": 1296, "shape": f"abs({radius} - 0.41) - 0.01", "refine": 1})

@@ -58,11 +58,9 @@ void CellPlanner::plan(const DividedMesh& mesh, const LevelSet& level, CellId ce
     const auto normal_of = [&](const Vec3& point) {
         return normal_at(level.formula, point, diameter_of(plan.cell.points));
     };
-    bool is_checked = is_intricate;
     const auto split = [&](CellSplitter::SideBehind side_behind, CellSplitter::ShapeCaps shape_caps) {
         return splitter_.split(plan.cell.points, signs_, plan.cell.faces, side_behind, normal_of, shape_caps,
-                               plan.division) &&
-               (!is_checked || has_sound_pieces(plan));
+                               plan.division);
     };
     const auto shape_caps = [&](const HalfEdges& edges, Loops& caps) {
         return shaper_.shape(level.formula, signs_, plan.cell.faces, edges, plan.cell.points, plan.hubs, caps);
@@ -72,7 +70,7 @@ void CellPlanner::plan(const DividedMesh& mesh, const LevelSet& level, CellId ce
             const Vec3 step = direction * 0.1 * std::sqrt(norm(area)) * unit(area);
             return sign_of(value_at(level.formula, middle - step) - value_at(level.formula, middle + step));
         };
-        if (split(side_behind, shape_caps)) {
+        if (split(side_behind, shape_caps) && (!is_intricate || has_sound_pieces(plan))) {
             plan.side = 0;
             return;
         }
@@ -80,30 +78,34 @@ void CellPlanner::plan(const DividedMesh& mesh, const LevelSet& level, CellId ce
     // A tip that barely reaches through the surface may have no sound shape, and is no loss.
     constexpr double negligible_tip = 0.1;
     plan.side = -lowest > highest ? -1 : 1;
-    plan.has_failed = level.is_thin_at(mesh.topology().cell_to_vertices[cell]) ||
-                      std::min(-lowest, highest) > negligible_tip * (highest - lowest);
+    const bool is_thin = level.is_thin_at(mesh.topology().cell_to_vertices[cell]);
+    plan.has_failed = is_thin || std::min(-lowest, highest) > negligible_tip * (highest - lowest);
 
-    // Where sliding has warped the faces of a convex cell, their normals may mislead the shaper, and the check.
-    // Such a cell holds no thin feature.
-    is_checked = is_checked && std::ranges::all_of(mesh.topology().cell_to_vertices[cell], [&](VertexId vertex) {
-                     return mesh.position(vertex) == mesh.topology().position[vertex];
-                 });
+    // Where sliding has warped the faces of a convex cell, their normals may mislead the shaper.
     const auto by_neighbours = [](const Vec3& /*middle*/, const Vec3& /*area*/) { return Sign{0}; };
     const auto plain_caps = [&](const HalfEdges& /*edges*/, Loops& caps) {
-        if (is_checked) { // A warped cap might later get other triangles than those that were checked.
-            const Loops whole = std::exchange(caps, {});
-            for (int cap = 0; cap < whole.size(); ++cap) {
-                is_flat(plan.cell.points, whole[cap]) ? caps.add(whole[cap])
-                                                      : add_round_triangles(plan.cell.points, whole[cap], caps);
-            }
+        const Loops whole = std::exchange(caps, {});
+        for (int cap = 0; cap < whole.size(); ++cap) { // A warped one keeps the triangles that are checked.
+            is_flat(plan.cell.points, whole[cap]) ? caps.add(whole[cap])
+                                                  : add_round_triangles(plan.cell.points, whole[cap], caps);
         }
         return true;
     };
-    if (plan.has_failed && is_strictly_convex(mesh.topology(), cell) && split(by_neighbours, plain_caps)) {
+    if (!plan.has_failed || !is_strictly_convex(mesh.topology(), cell) || !split(by_neighbours, plain_caps)) {
+        return;
+    }
+    if (has_sound_pieces(plan)) {
         plan.hubs.clear();
         plan.side = 0;
         plan.has_failed = false;
+        return;
     }
+    double lost = 0;
+    for (const Division::Piece& piece : plan.division.pieces) {
+        lost += piece.side != plan.side ? piece.volume : 0;
+    }
+    constexpr double negligible_volume = 0.05;
+    plan.has_failed = is_thin || lost > negligible_volume * plan.division.volume();
 }
 
 bool CellPlanner::has_sound_pieces(const CellPlan& plan) {
