@@ -87,7 +87,7 @@ class CurvedWalls(ThinShapeTest):
             self.assertNotIn("tangled cell", self.said)
             self.assertAlmostEqual(figures["volume"], 1, 12)
 
-    def test_a_misshapen_tip_is_not_cut_off(self):
+    def test_caps_keep_clear_of_faces_that_sliding_has_warped(self):
         self.check_patch_tests([{"generator": "voronoi", "cells": 400, "lloyd": 0,
                                  "cut": "hypot(x - 0.47, y - 0.46, z - 0.52) - 0.375"}])
 

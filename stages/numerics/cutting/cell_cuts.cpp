@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace polyvem::cutting {
 namespace {
@@ -84,11 +83,7 @@ void CellPlanner::plan(const DividedMesh& mesh, const LevelSet& level, CellId ce
     // Where sliding has warped the faces of a convex cell, their normals may mislead the shaper.
     const auto by_neighbours = [](const Vec3& /*middle*/, const Vec3& /*area*/) { return Sign{0}; };
     const auto plain_caps = [&](const HalfEdges& /*edges*/, Loops& caps) {
-        const Loops whole = std::exchange(caps, {});
-        for (int cap = 0; cap < whole.size(); ++cap) { // A warped one keeps the triangles that are checked.
-            is_flat(plan.cell.points, whole[cap]) ? caps.add(whole[cap])
-                                                  : add_round_triangles(plan.cell.points, whole[cap], caps);
-        }
+        flatten(plan.cell.points, caps, triangles_); // So they keep the triangles that are checked.
         return true;
     };
     if (!plan.has_failed || !is_strictly_convex(mesh.topology(), cell) || !split(by_neighbours, plain_caps)) {

@@ -51,6 +51,14 @@ void plan_face(const DividedMesh& mesh, const LevelSet& level, FaceId face, Face
             scratch.splitter.split_off_surface(scratch.points, scratch.signs, scratch.halves[half], plan.pieces);
         }
     }
+    // Caps keep clear of the faces as they are now, so a face that sliding has warped must not get its triangles later.
+    const auto has_slid = [&](VertexId vertex) {
+        return vertex.index() < mesh.topology().vertices().size() &&
+               mesh.position(vertex) != mesh.topology().position[vertex];
+    };
+    if (std::ranges::any_of(plan.corners, has_slid)) {
+        flatten(scratch.points, plan.pieces, scratch.halves);
+    }
 }
 
 /// For a face on which the surface bends so that a straight chord would run along its outline, or outside it.

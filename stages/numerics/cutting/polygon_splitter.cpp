@@ -226,6 +226,14 @@ void add_round_triangles(std::span<const Vec3> points, Loop loop, Loops& triangl
     add(add, 0, count - 1);
 }
 
+void flatten(std::span<const Vec3> points, Loops& polygons, Loops& scratch) {
+    std::swap(polygons, scratch);
+    polygons.clear();
+    for (int i = 0; i < scratch.size(); ++i) {
+        is_flat(points, scratch[i]) ? polygons.add(scratch[i]) : add_round_triangles(points, scratch[i], polygons);
+    }
+}
+
 bool bridge_hole(std::span<const Vec3> points, const Loops& obstacles, Loop hole, std::vector<int>& outline) {
     const PlaneView view{points, unit(area_of(points, outline))};
     const auto is_bridge = [&](std::size_t outer, std::size_t inner) {

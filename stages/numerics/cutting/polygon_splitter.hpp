@@ -34,6 +34,9 @@ void add_triangles(std::span<const Vec3> points, Loop loop, Loops& triangles);
 /// The same with the roundest triangles, which bear it best that their corners move.
 void add_round_triangles(std::span<const Vec3> points, Loop loop, Loops& triangles);
 
+/// Replaces each polygon that is not flat by its roundest triangles.
+void flatten(std::span<const Vec3> points, Loops& polygons, Loops& scratch);
+
 /// Makes `hole`, which turns the other way, a part of `outline`, by a bridge that crosses no edge of `obstacles`.
 /// False if there is no such bridge.
 bool bridge_hole(std::span<const Vec3> points, const Loops& obstacles, Loop hole, std::vector<int>& outline);
