@@ -108,7 +108,8 @@ class OddFormulas(ThinShapeTest):
         balls = [f"if({RADIUS} < 0.7, -1, 1)", f"sign({RADIUS} - 0.7)", f"tanh(200 * ({RADIUS} - 0.7))",
                  f"({RADIUS} - 0.7)^3", f"if({RADIUS} < 0.7, -1, 0)", f"min({RADIUS} - 0.7, 0)",
                  f"if({RADIUS} < 0.7, -1, if({RADIUS} < 0.71, 0, 1))"]
-        volumes = [volume for volume, _ in self.measures([{**GENERATED[0], "cut": cut, "refine": 1} for cut in balls])]
+        grid = {**HEX, "cells": [5, 6, 7], "refine": 1}  # On cubes, rounding decides between equal triangles.
+        volumes = [volume for volume, _ in self.measures([{**grid, "cut": ball} for ball in balls])]
         self.assertNotIn("warning", self.done.stderr)
         for ball in balls:
             volumes.append(self.figures({**GENERATED[4], "shape": ball, "refine": 1})["volume"])

@@ -72,7 +72,7 @@ public:
         is_searching_ = true;
         for (Equation& equation : equations_) {
             const std::optional<double> distance =
-                equation.outward == Vec3{} ? 0 : find_rise(*equation.formula, start_, equation.outward, reach_);
+                equation.outward == Vec3{} ? 0 : find_rise(*equation.formula, start_, equation.outward, farthest());
             if (!distance) {
                 return false;
             }
@@ -112,13 +112,13 @@ public:
 
     std::optional<Vec3> solve() const {
         Vec3 point = start_;
-        for (int iteration = 0; iteration < 100 && norm(point - start_) < 4 * reach_; ++iteration) {
+        for (int iteration = 0; iteration < 100 && norm(point - start_) < farthest(); ++iteration) {
             double longest = 0;
             for (const Equation& equation : equations_) {
                 const double slope = dot(equation.gradient, equation.direction);
-                const std::optional<double> step = is_searching_
-                                                       ? find_rise(*equation.formula, point, equation.direction, reach_)
-                                                       : -value_at(*equation.formula, point) / slope;
+                const std::optional<double> step =
+                    is_searching_ ? find_rise(*equation.formula, point, equation.direction, farthest())
+                                  : -value_at(*equation.formula, point) / slope;
                 if (!step) {
                     return std::nullopt;
                 }
@@ -140,6 +140,8 @@ private:
         Vec3 direction;
         double distance = 0; ///< While searching, from the start to the zero.
     };
+
+    double farthest() const { return 4 * reach_; }
 
     Vec3 start_;
     double reach_;

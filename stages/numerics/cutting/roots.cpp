@@ -132,7 +132,7 @@ std::optional<double> find_rise(const Formula& formula, const Vec3& point, const
         return std::nullopt;
     }
     const int side = here < 0 ? -1 : 1;
-    for (const double share : {1.0 / 64, 1.0 / 16, 0.25, 0.5, 1.0}) {
+    for (const double share : {1.0 / 256, 1.0 / 64, 1.0 / 16, 0.125, 0.25, 0.5, 1.0}) {
         // From below zero the next change ahead is a rise, and from above it the next change behind.
         const double end = -side * share * reach;
         if (const std::optional<double> other = search(0, end, -side)) {
