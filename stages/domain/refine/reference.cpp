@@ -1,9 +1,8 @@
 #include "framework/expression/formula_batch.hpp"
 #include "framework/pipeline/stage.hpp"
-#include "stages/numerics/bounding_box.hpp"
+#include "stages/numerics/cutting/cell_boxes.hpp"
 #include "stages/numerics/cutting/refine.hpp"
 #include "stages/numerics/cutting/surface_stage.hpp"
-#include "stages/numerics/cutting/survey.hpp"
 
 #include <fmt/core.h>
 
@@ -57,14 +56,9 @@ namespace {
 /// That of every other `where`, but well below the size of the smallest cell. Otherwise refining towards a point would
 /// at last take all the cells around it.
 double tolerance_of_equality(const Topology& topology) {
-    const auto box_of = [&](VertexId vertex) {
-        return BoundingBox{topology.position[vertex], topology.position[vertex]};
-    };
     const auto extent_of = [](const BoundingBox& box) { return std::max({box.size().x, box.size().y, box.size().z}); };
-    const auto size_of = [&](CellId cell) {
-        return extent_of(box_round(topology, IdRange<CellId>(cell.index(), cell.index() + 1)));
-    };
-    const BoundingBox whole = reduce(topology.vertices(), BoundingBox{}, box_of);
+    const auto size_of = [&](CellId cell) { return extent_of(box_round(topology, cell)); };
+    const BoundingBox whole = box_round(topology);
     const double smallest = reduce(topology.cells(), BoundingBox::far, size_of, smaller);
     return std::max(std::min(1e-6 * extent_of(whole), 0.01 * smallest),
                     4 * std::max(rounding_at(whole.lower), rounding_at(whole.upper)));

@@ -64,8 +64,9 @@ Column<VertexId, bool> find_pinned(const DividedMesh& mesh, const LevelSet& leve
                 if (level.sign(vertex) == 0) {
                     normals.push_back(normal_at(level.formula, mesh.position(vertex), diameter_of(loose.points)));
                 }
-                for (const EdgeCrossing& crossing : std::ranges::equal_range(seen, vertex, {}, &EdgeCrossing::from)) {
-                    normals.push_back(crossing.normal);
+                for (auto own = std::ranges::lower_bound(seen, vertex, {}, &EdgeCrossing::from);
+                     own != seen.end() && own->from == vertex; ++own) {
+                    normals.push_back(own->normal);
                 }
             }
             const auto has_opposite = [&](const Vec3& one) {

@@ -1,7 +1,7 @@
 #include "stages/numerics/cutting/materials.hpp"
 
+#include "stages/numerics/cutting/cell_boxes.hpp"
 #include "stages/numerics/cutting/roots.hpp"
-#include "stages/numerics/cutting/survey.hpp"
 #include "stages/numerics/fields/component_name.hpp"
 #include "stages/numerics/reshaping/origins.hpp"
 

@@ -1,6 +1,7 @@
 #include "stages/numerics/cutting/missed_features.hpp"
 
 #include "stages/numerics/bounding_box.hpp"
+#include "stages/numerics/cutting/cell_boxes.hpp"
 #include "stages/numerics/cutting/collect.hpp"
 #include "stages/numerics/cutting/roots.hpp"
 
@@ -70,9 +71,6 @@ public:
     }
 
 private:
-    BoundingBox box_of(CellId cell) const {
-        return box_round(topology_, IdRange<CellId>(cell.index(), cell.index() + 1));
-    }
     Sign sign_at(const Vec3& point) const { return sign_of(value_at(level_.formula, point)); }
 
     /// A surface bulges a little into the cells beside those that it cuts. That is too much if it gets to the middle.
@@ -87,7 +85,7 @@ private:
             const Formula::Range range = bounds_in(level_.formula, box);
             return side > 0 ? range.lower : -range.upper;
         };
-        BoundingBox box = box_of(cell);
+        BoundingBox box = box_round(topology_, cell);
         constexpr int most_halvings = 24;
         double least = least_in(box);
         for (int halving = 0; halving < most_halvings && least < 0; ++halving) {
@@ -105,8 +103,9 @@ private:
     /// Where another part of the surface is near, the other sign is no news. But a feature that is cut off from the
     /// vertices has an extreme value in it, so this halves the boxes that may hold one, the largest first.
     std::optional<Vec3> find_island(CellId cell) const {
-        constexpr std::size_t most_boxes = 1024;
-        std::vector<std::pair<BoundingBox, int>> boxes{{box_of(cell), 0}};
+        // Without slopes, every box on the surface is left, and a long search gets little deeper.
+        const std::size_t most_boxes = level_.formula.has_branches() ? 64 : 1024;
+        std::vector<std::pair<BoundingBox, int>> boxes{{box_round(topology_, cell), 0}};
         for (std::size_t i = 0; i < std::min(boxes.size(), most_boxes); ++i) {
             const auto [box, axis] = boxes[i];
             if (rises_through(box)) {

@@ -1,8 +1,7 @@
 #include "stages/numerics/cutting/plateaus.hpp"
 
-#include "framework/parallel/loops.hpp"
+#include "stages/numerics/cutting/cell_boxes.hpp"
 #include "stages/numerics/cutting/roots.hpp"
-#include "stages/numerics/cutting/survey.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -12,8 +11,8 @@
 namespace polyvem::cutting {
 namespace {
 
-/// Splits the boxes in which the formula may be 0, the largest first. Each is split at another odd share, so that an
-/// ordinary zero passes through none of their corners, and a thin plateau through some.
+/// Splits the boxes in which the formula may be both negative and 0, the largest first. Each is tried and split at
+/// another odd point, which an ordinary zero does not hit, and a thin plateau now and then does.
 bool has_plateau_near(const Formula& formula, const BoundingBox& box) {
     constexpr std::size_t most_boxes = 2048;
     constexpr Vec3 odd_step{0.8191725134, 0.6710436067, 0.5497004779};
@@ -44,9 +43,7 @@ bool has_plateau_near(const Formula& formula, const BoundingBox& box) {
 } // namespace
 
 Formula without_plateaus(const Formula& formula, const Topology& topology) {
-    const BoundingBox box = reduce(topology.vertices(), BoundingBox{}, [&](VertexId vertex) {
-        return BoundingBox{topology.position[vertex], topology.position[vertex]};
-    });
+    const BoundingBox box = box_round(topology);
     if (bounds_in(formula, box).lower >= 0 || !has_plateau_near(formula, box)) {
         return formula;
     }

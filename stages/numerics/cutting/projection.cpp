@@ -6,7 +6,6 @@
 #include "stages/numerics/cutting/collect.hpp"
 #include "stages/numerics/cutting/deformation.hpp"
 #include "stages/numerics/cutting/moves.hpp"
-#include "stages/numerics/cutting/plateaus.hpp"
 #include "stages/numerics/cutting/roots.hpp"
 #include "stages/numerics/cutting/surface_cut.hpp"
 #include "stages/numerics/label_sets.hpp"
@@ -149,6 +148,36 @@ private:
     std::vector<Equation> equations_;
 };
 
+/// Where a vertex with these corners should go. It stays if it is `near_enough` to the zero.
+std::optional<Goal> find_goal(const DividedMesh& mesh, VertexId vertex, std::span<const Corner> corners,
+                              const Column<FaceId, SurfaceSet>& of_face, double near_enough, ZeroFinder& finder) {
+    const Goal stay{vertex, mesh.position(vertex), mesh.position(vertex)};
+    if (finder.is_within(near_enough)) {
+        return stay;
+    }
+    Freedom freedom(mesh, corners, [&](FaceId face) { return of_face[face] != 0; });
+    const auto solve = [&] {
+        return finder.faces_the_right_way() && finder.aim(freedom) > 1e-3 ? finder.solve() : std::nullopt;
+    };
+    std::optional<Vec3> nearest = solve();
+    if (!nearest && finder.turn_to_searching()) {
+        if (finder.is_within(near_enough)) {
+            return stay;
+        }
+        nearest = solve();
+    }
+    if (!nearest) {
+        return std::nullopt;
+    }
+    for (const Corner& corner : corners) { // Other faces stay flat too, if that is no long way round.
+        Freedom less = freedom;
+        less.forbid(corner.normal);
+        freedom = of_face[corner.face] == 0 && finder.aim(less) > 0.7 ? less : freedom;
+    }
+    finder.aim(freedom);
+    return Goal{vertex, finder.solve().value_or(*nearest), *nearest};
+}
+
 } // namespace
 
 void project_new_vertices(DividedMesh& mesh, std::span<const reshaping::Surface> surfaces, std::string_view key,
@@ -173,10 +202,6 @@ void project_new_vertices(DividedMesh& mesh, std::span<const reshaping::Surface>
     const Corners corners(
         mesh, [](FaceId /*face*/) { return true; }, [&](VertexId vertex) { return of_vertex[vertex] != 0; });
     const Column<FaceId, Sign> rise = rises_across_faces(mesh);
-    std::vector<Formula> formulas;
-    for (const reshaping::Surface& surface : surfaces) {
-        formulas.push_back(without_plateaus(surface.formula, mesh.topology()));
-    }
 
     const auto goal_of = [&](VertexId vertex) -> std::optional<Goal> {
         double reach = 0;
@@ -194,38 +219,13 @@ void project_new_vertices(DividedMesh& mesh, std::span<const reshaping::Surface>
                         outward += rise[mesh.source_of(corner.face)] * corner.normal;
                     }
                 }
-                finder.add(formulas[i], unit(outward));
+                finder.add(surfaces[i].formula, unit(outward));
             }
         }
         if (stay_on != nullptr) {
             finder.add(*stay_on, {});
         }
-        const Goal stay{vertex, mesh.position(vertex), mesh.position(vertex)};
-        const double near_enough = is_new(vertex) ? 0 : 1e-5 * reach;
-        if (finder.is_within(near_enough)) {
-            return stay;
-        }
-        Freedom freedom(mesh, corners.at(vertex), [&](FaceId face) { return of_face[face] != 0; });
-        const auto solve = [&] {
-            return finder.faces_the_right_way() && finder.aim(freedom) > 1e-3 ? finder.solve() : std::nullopt;
-        };
-        std::optional<Vec3> nearest = solve();
-        if (!nearest && finder.turn_to_searching()) {
-            if (finder.is_within(near_enough)) {
-                return stay;
-            }
-            nearest = solve();
-        }
-        if (!nearest) {
-            return std::nullopt;
-        }
-        for (const Corner& corner : corners.at(vertex)) { // Other faces stay flat too, if that is no long way round.
-            Freedom less = freedom;
-            less.forbid(corner.normal);
-            freedom = of_face[corner.face] == 0 && finder.aim(less) > 0.7 ? less : freedom;
-        }
-        finder.aim(freedom);
-        return Goal{vertex, finder.solve().value_or(*nearest), *nearest};
+        return find_goal(mesh, vertex, corners.at(vertex), of_face, is_new(vertex) ? 0 : 1e-5 * reach, finder);
     };
     std::vector<std::optional<Goal>> found(vertices.size());
     for_each_index(

@@ -1,6 +1,5 @@
 #include "stages/numerics/cutting/roots.hpp"
 
-#include "stages/numerics/bounding_box.hpp"
 #include "stages/numerics/cutting/loops.hpp"
 
 #include <algorithm>
@@ -33,6 +32,11 @@ Vec3 normal_by_roots(const Formula& formula, const Vec3& point, const Vec3& roug
 double value_at(const Formula& formula, const Vec3& point) {
     const std::array<double, 3> place{point.x, point.y, point.z};
     return formula.limit(place, place);
+}
+
+Formula::Range bounds_in(const Formula& formula, const BoundingBox& box) {
+    return formula.bounds(std::array<Formula::Range, 3>{
+        {{box.lower.x, box.upper.x}, {box.lower.y, box.upper.y}, {box.lower.z, box.upper.z}}});
 }
 
 Vec3 gradient_at(const Formula& formula, const Vec3& point, double step) {
@@ -94,16 +98,11 @@ std::optional<double> find_sign(const Formula& formula, const Vec3& from, const 
     stretches.assign(1, {0, 1});
     for (std::size_t i = 0; i < std::min(stretches.size(), most_stretches); ++i) {
         const auto [first, last] = stretches[i];
-        std::array<Formula::Range, 3> box{};
-        for (int axis = 0; axis < 3; ++axis) {
-            box[axis] = {std::min(at(first)[axis], at(last)[axis]), std::max(at(first)[axis], at(last)[axis])};
-        }
-        const Formula::Range range = formula.bounds(box);
+        const Formula::Range range = bounds_in(formula, BoundingBox::of(std::array{at(first), at(last)}));
         if ((sign > 0 ? range.upper : -range.lower) <= least) {
             continue;
         }
-        const double middle =
-            first + 0.4871392653 * (last - first); // Odd, so as not to hit roots that the mesh follows.
+        const double middle = first + odd_half * (last - first);
         if (sign * value_at(formula, at(middle)) > least) {
             return middle;
         }

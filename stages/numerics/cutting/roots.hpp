@@ -1,6 +1,7 @@
 #pragma once
 
 #include "framework/expression/formula.hpp"
+#include "stages/numerics/bounding_box.hpp"
 
 #include <array>
 #include <optional>
@@ -9,6 +10,11 @@ namespace polyvem::cutting {
 
 /// The value of a formula at a point that may lie outside the mesh, where it need not be finite.
 double value_at(const Formula& formula, const Vec3& point);
+
+Formula::Range bounds_in(const Formula& formula, const BoundingBox& box);
+
+/// Near a half, but odd, so as not to hit roots that the mesh follows.
+inline constexpr double odd_half = 0.4871392653;
 
 /// By differences, since a formula need not have derivatives.
 Vec3 gradient_at(const Formula& formula, const Vec3& point, double step);

@@ -8,10 +8,10 @@
 #include "stages/numerics/cutting/draft.hpp"
 #include "stages/numerics/cutting/face_cuts.hpp"
 #include "stages/numerics/cutting/missed_features.hpp"
-#include "stages/numerics/cutting/plateaus.hpp"
 #include "stages/numerics/cutting/projection.hpp"
 #include "stages/numerics/cutting/slivers.hpp"
 #include "stages/numerics/cutting/thin_features.hpp"
+#include "stages/numerics/cutting/zeros.hpp"
 
 #include <fmt/core.h>
 
@@ -37,7 +37,7 @@ public:
 
     reshaping::Draft run(std::span<const reshaping::Surface> earlier) && {
         const Survey survey = survey_cells(topology_, level_.formula);
-        round_to_zero(find_cells_at_surface());
+        round_to_zero(topology_, level_, find_cells_at_surface());
         settle_zeros(topology_, level_, survey.intricate);
         mark_thin_features(mesh_, level_, survey.intricate);
         const Array<CellId> met = find_cells_at_surface();
@@ -72,22 +72,6 @@ private:
             side_[cell] = has_one_sign ? first : Sign{0};
         });
         return select(topology_.cells(), [&](CellId cell) { return side_[cell] == 0; });
-    }
-
-    /// Where a surface runs along faces, rounding gives their vertices any sign.
-    void round_to_zero(std::span<const CellId> cells) {
-        const auto size_at = [&](VertexId vertex) { return std::abs(level_.value[vertex]); };
-        const auto tiny = collect<VertexId>(cells.size(), default_block, [&](auto first, auto last, auto& found) {
-            for (const CellId cell : cells.subspan(first, last - first)) {
-                const std::span<const VertexId> vertices = topology_.cell_to_vertices[cell];
-                const double largest = size_at(*std::ranges::max_element(vertices, {}, size_at));
-                std::ranges::copy_if(vertices, std::back_inserter(found),
-                                     [&](VertexId vertex) { return size_at(vertex) < 1e-12 * largest; });
-            }
-        });
-        for (const VertexId vertex : tiny) {
-            level_.value[vertex] = 0;
-        }
     }
 
     /// Each once.
@@ -233,9 +217,7 @@ private:
 
 reshaping::Draft cut_along(const Topology& topology, const Labels& labels, const Materials& materials,
                            const SurfaceCut& cut, std::span<const reshaping::Surface> earlier) {
-    SurfaceCut signed_cut = cut;
-    signed_cut.surface.formula = without_plateaus(cut.surface.formula, topology);
-    return SurfaceCutter(topology, labels, materials, signed_cut).run(earlier);
+    return SurfaceCutter(topology, labels, materials, cut).run(earlier);
 }
 
 } // namespace polyvem::cutting

@@ -1,5 +1,6 @@
 #include "stages/numerics/cutting/surface_stage.hpp"
 
+#include "stages/numerics/cutting/plateaus.hpp"
 #include "stages/numerics/cutting/surface_cut.hpp"
 
 #include <fmt/core.h>
@@ -20,9 +21,10 @@ void SurfaceStage::validate_as(const std::string& name, const Node& section) con
 void SurfaceStage::run_as(const std::string& name, bool keeps_both_sides, const Mesh& given,
                           const reshaping::Reshaped* earlier, const reshaping::Borders* borders,
                           reshaping::Reshaped& result) const {
-    const reshaping::Surface surface{name, formula_at(formula, "mesh." + name)};
+    reshaping::Surface surface{name, formula_at(formula, "mesh." + name)};
     const reshaping::Borders kept = borders != nullptr ? *borders : reshaping::Borders();
     reshaping::reshape(given, earlier, "mesh." + name, result, [&](const Topology& topology, const Labels& labels) {
+        surface.formula = without_plateaus(surface.formula, topology);
         const Materials materials = materials_of(kept, given, earlier, topology);
         return cut_along(topology, labels, materials, {surface, keeps_both_sides, snap},
                          earlier != nullptr ? earlier->surfaces : std::span<const reshaping::Surface>());

@@ -1,6 +1,8 @@
 #include "stages/numerics/cutting/survey.hpp"
 
+#include "stages/numerics/cutting/cell_boxes.hpp"
 #include "stages/numerics/cutting/collect.hpp"
+#include "stages/numerics/cutting/roots.hpp"
 
 #include <algorithm>
 #include <array>
@@ -20,8 +22,7 @@ std::vector<CellId> cells_not_cleared(const Topology& topology, std::size_t coun
             const std::size_t size = std::min(group, last - start);
             BoundingBox all;
             for (std::size_t i = 0; i < size; ++i) {
-                const std::size_t cell = cell_at(start + i).index();
-                boxes[i] = box_round(topology, IdRange<CellId>(cell, cell + 1));
+                boxes[i] = box_round(topology, cell_at(start + i));
                 all = all + boxes[i];
             }
             if (cleared(all)) {
@@ -48,28 +49,6 @@ bool is_gentle_in(const std::array<Formula, 3>& gradient, const BoundingBox& box
 }
 
 } // namespace
-
-BoundingBox box_round(const Topology& topology, IdRange<CellId> cells) {
-    const Ragged<CellId, VertexId>& vertices = topology.cell_to_vertices;
-    BoundingBox box;
-    for (Offset i = vertices.rows.first(CellId(cells.first())); i < vertices.rows.first(CellId(cells.last())); ++i) {
-        box.include(topology.position[vertices.values[i]]);
-    }
-    return box;
-}
-
-Vec3 middle_of_cell(const Topology& topology, CellId cell) {
-    Vec3 sum{};
-    for (const VertexId vertex : topology.cell_to_vertices[cell]) {
-        sum += topology.position[vertex];
-    }
-    return sum / static_cast<double>(topology.cell_to_vertices[cell].size());
-}
-
-Formula::Range bounds_in(const Formula& formula, const BoundingBox& box) {
-    return formula.bounds(std::array<Formula::Range, 3>{
-        {{box.lower.x, box.upper.x}, {box.lower.y, box.upper.y}, {box.lower.z, box.upper.z}}});
-}
 
 Survey survey_cells(const Topology& topology, const Formula& formula) {
     Survey survey;

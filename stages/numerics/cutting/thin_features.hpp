@@ -9,10 +9,6 @@
 
 namespace polyvem::cutting {
 
-/// Looks round the vertices of these cells at which the formula is all but 0. Those at which it changes sign get 0. At
-/// the others it only touches 0, as where two shapes meet, and they get a value from beside them.
-void settle_zeros(const Topology& topology, LevelSet& level, std::span<const CellId> cells);
-
 /// Puts vertices into the edges of these cells that pass through thin features, so that the signs show these.
 void mark_thin_features(DividedMesh& mesh, LevelSet& level, std::span<const CellId> cells);
 
