@@ -39,12 +39,12 @@ class SweepTest(ProgramTest):
 class KeysWithoutEffect(SweepTest):
     def said(self, *settings):
         self.write("a.yaml", "mesh: {generator: hex, cells: 8}\n"
-                             "problem: {constants: {a: 1, k: 2*a}, diffusion: 1 + k*x, exact: max(x, 2)}")
+                             "problem: {constants: {a: 1, k: 2*a}, diffusion: 1 + k*x, exact: exp(x)}")
         return self.polyvem(*RUN, *(word for setting in settings for word in ("--set", setting))).stderr
 
     def test_a_constant_that_no_formula_names(self):
         self.assertNotIn("not used", self.said("problem.constants.k=3*a"))
-        for name in ("kk", "ax"):
+        for name in ("kk", "xp"):
             self.assertIn(f"problem.constants.{name} is not used", self.said(f"sweep.problem.constants.{name}=[1, 2]"))
 
     def test_a_constant_in_another_letter_case(self):
