@@ -2,6 +2,7 @@
 
 #include "framework/config/encoding.hpp"
 #include "framework/report/drawing/markup.hpp"
+#include "framework/report/table_layout.hpp"
 
 #include <fmt/core.h>
 
@@ -92,14 +93,17 @@ double latex_width(std::string_view text) {
 
 std::vector<std::string> folded_to_width(std::string_view text, double width) {
     std::vector<std::string> lines(1);
-    for (; !text.empty(); text.remove_prefix(first_character(text).size())) {
-        while (!lines.back().empty() && latex_width(lines.back()) + latex_width(first_character(text)) > width) {
-            const std::size_t end = std::min(lines.back().rfind(' '), lines.back().size() - 1) + 1;
-            std::string word = lines.back().substr(end);
-            lines.back().resize(end);
-            lines.push_back(std::move(word));
+    const auto make_room = [&](std::string_view next) {
+        if (!lines.back().empty() && latex_width(lines.back()) + latex_width(next) > width) {
+            lines.emplace_back();
         }
-        lines.back() += first_character(text);
+    };
+    for (std::string_view piece : unbroken_pieces(text)) {
+        make_room(piece);
+        for (; !piece.empty(); piece.remove_prefix(first_character(piece).size())) {
+            make_room(first_character(piece));
+            lines.back() += first_character(piece);
+        }
     }
     return lines;
 }

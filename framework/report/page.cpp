@@ -44,6 +44,7 @@ tr.group:not(:first-child) { border-top: 1px solid #bbb; }
 tr.summary { font-style: italic; }
 tbody tr:hover { background: #f2f6fa; }
 .note { margin: 6px 0; font-size: 14px; color: #a33c00; overflow-wrap: anywhere; }
+.meaning { color: inherit; text-align: center; }
 details { margin: 6px 0; }
 summary { cursor: pointer; color: #0072b2; overflow-wrap: anywhere; }
 pre { padding: 10px 14px; overflow-x: auto; background: #f7f7f5; font-size: 12.5px; }

@@ -53,7 +53,7 @@ private:
     std::string value_in(const Run& run, const std::vector<std::string>& fixed_keys) const {
         std::string value;
         for (const std::string& key : keys_) {
-            value += (value.empty() ? "" : ", ") + (std::ranges::count(fixed_keys, key) > 0 ? run.setting(key) : "any");
+            value += (value.empty() ? "" : ", ") + (std::ranges::count(fixed_keys, key) > 0 ? run.label(key) : "any");
         }
         return value;
     }

@@ -22,7 +22,7 @@ std::vector<RunColumn> leading_columns(const Study& study) {
                        [](const Run& run, const Run*) { return cell_of(run.number); }});
     for (const std::string& key : study.keys()) {
         const auto cell = [key](const Run& run, const Run*) {
-            return TableCell{run.setting(key), number_in(member(run.settings, key))};
+            return TableCell{run.setting(key), number_in(member(run.settings, key)), member(run.stand_ins, key).text()};
         };
         if (key != "mesh.cells") {
             const bool is_text = !number_in(member(study.runs().back().settings, key));
@@ -83,17 +83,34 @@ std::string figure_heading(std::string key, bool without_first) {
     return key;
 }
 
-} // namespace
-
-Table table_of_runs(const Study& study, std::string title, const std::vector<RunColumn>& columns) {
+Table table_of_curves(const Study& study, std::string title, const std::vector<RunColumn>& columns,
+                      const std::vector<Curve>& curves) {
     std::vector<RunColumn> all = leading_columns(study);
     all.insert(all.end(), columns.begin(), columns.end());
     Table table = table_with_columns(std::move(title), all, all.size() - columns.size());
-    for (const Curve& curve : study.curves()) {
+    for (const Curve& curve : curves) {
         add_curve_rows(table, all, curve, study.has_refinement());
     }
     drop_empty_columns(table);
     return table;
+}
+
+} // namespace
+
+Table table_of_runs(const Study& study, std::string title, const std::vector<RunColumn>& columns) {
+    return table_of_curves(study, std::move(title), columns, study.curves());
+}
+
+Table table_of_some_runs(const Study& study, std::string title, const std::vector<RunColumn>& columns) {
+    std::vector<Curve> curves = study.curves();
+    for (Curve& curve : curves) {
+        std::erase_if(curve.runs, [&](const Run* run) {
+            const auto is_empty = [&](const RunColumn& column) { return column.cell(*run, nullptr).text.empty(); };
+            return run->ok() && std::ranges::all_of(columns, is_empty);
+        });
+    }
+    std::erase_if(curves, [](const Curve& curve) { return curve.runs.empty(); });
+    return table_of_curves(study, std::move(title), columns, curves);
 }
 
 Table figure_table(const Study& study, std::string title, const std::vector<std::string>& keys) {
@@ -107,7 +124,7 @@ Table figure_table(const Study& study, std::string title, const std::vector<std:
                                [key](const Run& run, const Run*) { return cell_of(run[key]); }});
         }
     }
-    Table table = table_of_runs(study, std::move(title), columns);
+    Table table = table_of_some_runs(study, std::move(title), columns);
     table.may_wrap = true;
     if (table.columns.size() == table.leading_columns) { // No run has any of the figures.
         table.rows.clear();

@@ -3,8 +3,11 @@
 #include "framework/config/json.hpp"
 #include "framework/config/tree.hpp"
 #include "framework/config/yaml.hpp"
+#include "framework/report/drawing/markup.hpp"
 #include "framework/support/function_ref.hpp"
 #include "framework/support/text.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>
@@ -41,11 +44,11 @@ std::string setting_text(const Run& run, const std::string& key) {
     return value->is_scalar() ? value->text() : to_inline_yaml(*value);
 }
 
-/// A name speaks for itself; a number needs its key.
+/// A name speaks for itself; a number or a stand-in needs its key.
 std::string describe_setting(const Study& study, const Run& run, const std::string& key) {
     const Node* value = run.settings.find(key);
-    const bool is_name = value != nullptr && value->kind() == Node::Kind::text;
-    return is_name ? run.setting(key) : study.heading(key) + " = " + run.setting(key);
+    const bool is_name = value != nullptr && value->kind() == Node::Kind::text && run.stand_ins.find(key) == nullptr;
+    return is_name ? run.setting(key) : study.heading(key) + " = " + run.label(key);
 }
 
 bool is_among_keys(const std::string& key, const std::vector<std::string>& keys) {
@@ -108,6 +111,58 @@ Node settings_of(const Node& record, const std::string& folder) {
     return settings;
 }
 
+/// To the six digits that figures have, or to as many more as tell the values of the key apart.
+void round_swept_numbers(std::vector<Run>& runs, const std::string& key) {
+    std::set<double> values;
+    for (const Run& run : runs) {
+        if (const std::optional<double> value = number_in(member(run.settings, key))) {
+            values.insert(*value);
+        }
+    }
+    int digits = 6;
+    const auto rounded = [&](double value) { return fmt::format("{:.{}g}", value, digits); };
+    const auto look_alike = [&](double a, double b) { return rounded(a) == rounded(b); };
+    while (std::adjacent_find(values.begin(), values.end(), look_alike) != values.end()) {
+        ++digits;
+    }
+    for (Run& run : runs) {
+        const Node& setting = member(run.settings, key);
+        if (const std::optional<double> value = number_in(setting); value && setting.kind() == Node::Kind::real) {
+            // What has few digits already stays as the user wrote it.
+            if (std::ssize(setting.text()) > digits && rounded(*value).size() < setting.text().size()) {
+                run.short_settings.at(key) = rounded(*value);
+            }
+        }
+    }
+}
+
+/// "A" to "Z", then "AA".
+std::string letters_of_count(std::size_t count) {
+    std::string letters;
+    for (; count > 0; count = (count - 1) / 26) {
+        letters.insert(letters.begin(), static_cast<char>('A' + (count - 1) % 26));
+    }
+    return letters;
+}
+
+/// They are given for the whole study, so that a letter means the same in every table and plot.
+void give_stand_ins(std::vector<Run>& runs, const std::vector<std::string>& keys) {
+    constexpr std::size_t longest_setting = 30;
+    std::map<std::string, std::string> given;
+    for (const std::string& key : keys) {
+        for (Run& run : runs) {
+            if (const std::string text = run.setting(key); character_count(text) > longest_setting) {
+                run.stand_ins.at(key) =
+                    given.try_emplace(text, '[' + letters_of_count(given.size() + 1) + ']').first->second;
+            }
+        }
+    }
+}
+
+bool can_follow_refinement(const Run& run, const Refinement& refinement) {
+    return refinement.suits == nullptr || refinement.suits(run);
+}
+
 } // namespace
 
 const Node& member(const Node& node, std::string_view path) {
@@ -162,6 +217,11 @@ std::string Run::setting(const std::string& key) const {
     return shorter != nullptr ? shorter->text() : setting_text(*this, key);
 }
 
+std::string Run::label(const std::string& key) const {
+    const Node* stand_in = stand_ins.find(key);
+    return stand_in != nullptr ? stand_in->text() : setting(key);
+}
+
 std::vector<Sample> Curve::samples(std::string_view x, std::string_view y) const {
     std::vector<Sample> found;
     for (const Run* run : runs) {
@@ -197,6 +257,10 @@ Study::Study(std::vector<Job> jobs) : jobs_(std::move(jobs)) {
             refinement.amend(runs_, keys_);
         }
     }
+    for (const std::string& key : keys_) {
+        round_swept_numbers(runs_, key);
+    }
+    give_stand_ins(runs_, keys_);
     find_curves();
 }
 
@@ -228,6 +292,9 @@ bool Study::jobs_are_one_refinement(const Refinement& refinement) const {
     std::set<std::string> configs;
     std::set<std::string> rests;
     for (const Run& run : runs_) {
+        if (!can_follow_refinement(run, refinement)) {
+            return false;
+        }
         Node config = run["config"];
         config.erase("output");
         config = flattened(config);
@@ -243,9 +310,10 @@ bool Study::jobs_are_one_refinement(const Refinement& refinement) const {
 /// In a comparison the runs may follow different refinements. All curves are then measured as the first one is.
 void Study::find_curves() {
     const auto is_followed_by = [&](const Refinement& refinement, const Run& run) {
-        return std::any_of(keys_.begin(), keys_.end(), [&](const std::string& key) {
-            return is_among_keys(key, refinement.keys) && run.settings.find(key) != nullptr;
-        });
+        return can_follow_refinement(run, refinement) &&
+               std::any_of(keys_.begin(), keys_.end(), [&](const std::string& key) {
+                   return is_among_keys(key, refinement.keys) && run.settings.find(key) != nullptr;
+               });
     };
     for (const Refinement& refinement : refinements()) {
         const bool joins_jobs = jobs_are_one_refinement(refinement);

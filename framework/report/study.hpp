@@ -29,6 +29,7 @@ struct Run {
     std::size_t number;  ///< From 1, as the tables show it.
     Node settings;       ///< What sets it apart from the other runs, by dotted key.
     Node short_settings; ///< What to show in place of some of these.
+    Node stand_ins;      ///< For those that are long even so: "[A]", "[B]", ...
 
     bool ok() const { return member(*record, "status").text() == "ok"; }
     const Node& operator[](std::string_view path) const { return member(*record, path); }
@@ -36,6 +37,8 @@ struct Run {
     std::optional<double> figure(std::string_view path) const;
     /// Its value of a swept key; of a file, just the name if that tells the files apart.
     std::string setting(const std::string& key) const;
+    /// The same for a label: its stand-in, if it has one.
+    std::string label(const std::string& key) const;
 };
 
 /// Runs that differ only in one respect, such as the fineness of the mesh.
@@ -59,6 +62,8 @@ struct Refinement {
     bool counted = false;          ///< Whether the runs report the keys as figures, where no sweep sets them.
     /// If given, it may add to the runs' settings and the study's keys before curves are made.
     void (*amend)(std::vector<Run>& runs, std::vector<std::string>& keys) = nullptr;
+    /// If given, only the runs for which it holds can follow this refinement.
+    bool (*suits)(const Run& run) = nullptr;
 };
 
 /// A study takes the first whose keys differ between its runs.

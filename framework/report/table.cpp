@@ -90,7 +90,7 @@ std::vector<std::size_t> column_widths(const Table& table) {
 std::vector<std::vector<std::size_t>> parts_on_screen(const Table& table, double line) {
     const std::vector<std::size_t> widths = column_widths(table);
     const auto width_of = [&](std::size_t column) { return static_cast<double>(widths[column] + 2); };
-    return wrapped_columns(columns_in(table, &TableColumn::on_screen), table.leading_columns, width_of,
+    return wrapped_columns(table, columns_in(table, &TableColumn::on_screen), table.leading_columns, width_of,
                            table.may_wrap ? line : HUGE_VAL);
 }
 
@@ -104,12 +104,16 @@ TableColumn* Table::find_column(const std::string& name) {
 
 std::string Table::text() const {
     constexpr double terminal_width = 118;
-    const std::vector<std::size_t> widths = column_widths(*this);
+    const AbridgedTable abridged(*this, &TableColumn::on_screen, leading_columns);
+    const std::vector<std::size_t> widths = column_widths(abridged.table);
     std::vector<std::string> parts;
-    for (const std::vector<std::size_t>& shown : parts_on_screen(*this, terminal_width)) {
-        parts.push_back(text_of_columns(*this, shown, widths));
+    for (const std::vector<std::size_t>& shown : parts_on_screen(abridged.table, terminal_width)) {
+        parts.push_back(text_of_columns(abridged.table, shown, widths));
     }
     std::string text = on_one_line(title) + '\n' + join(parts, "\n");
+    for (const std::string& meaning : abridged.meanings) {
+        text += "  " + on_one_line(meaning) + '\n';
+    }
     for (const std::string& note : notes) {
         text += "  " + on_one_line(note) + '\n';
     }
@@ -137,9 +141,17 @@ std::string Table::csv() const {
 
 std::string Table::html() const {
     constexpr double page_width = 124;
+    const AbridgedTable abridged(*this, &TableColumn::on_screen, leading_columns);
     std::string markup;
-    for (const std::vector<std::size_t>& shown : parts_on_screen(*this, page_width)) {
-        markup += element("div", html_of_columns(*this, shown), R"(class="scroll")");
+    for (const std::vector<std::size_t>& shown : parts_on_screen(abridged.table, page_width)) {
+        markup += element("div", html_of_columns(abridged.table, shown), R"(class="scroll")");
+    }
+    for (const std::string& meaning : abridged.meanings) {
+        std::string pieces;
+        for (const std::string_view piece : unbroken_pieces(meaning)) {
+            pieces += (pieces.empty() || pieces.ends_with(' ') ? "" : "<wbr>") + xml_escaped(piece);
+        }
+        markup += element("p", pieces, R"(class="note meaning")");
     }
     for (const std::string& note : notes) {
         markup += element("p", xml_escaped(note), R"(class="note")");

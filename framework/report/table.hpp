@@ -15,11 +15,13 @@ struct TableColumn {
     bool on_screen = true; ///< The terminal and the page show it.
     bool in_paper = true;  ///< LaTeX has it.
     bool in_csv = true;
+    bool joins_previous = false; ///< Where a table goes on below, it stays beside the column before it.
 };
 
 struct TableCell {
     std::string text;
     std::optional<double> value; ///< With all its digits, for CSV.
+    std::string stand_in;        ///< If given, people see this, and the text is spelled out under the table.
 };
 
 struct TableRow {
@@ -43,7 +45,7 @@ struct Table {
     std::string text() const;
     /// Without the summary rows and the notes.
     std::string csv() const;
-    /// A `tabular`, or several if it is too wide for an `article`. It needs the package booktabs.
+    /// A `tabular`, or several if it is too wide or too tall for an `article`. It needs the package booktabs.
     std::string latex() const;
     /// Without the title.
     std::string html() const;

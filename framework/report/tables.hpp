@@ -21,6 +21,9 @@ struct RunColumn {
 /// A row for each run, curve by curve. These columns follow those that say which run it is; empty ones are left out.
 Table table_of_runs(const Study& study, std::string title, const std::vector<RunColumn>& columns);
 
+/// The same without the runs that succeeded and yet have nothing in these columns.
+Table table_of_some_runs(const Study& study, std::string title, const std::vector<RunColumn>& columns);
+
 /// The stages of all runs, in the order of the pipeline.
 std::vector<std::string> stage_names(const Study& study);
 
@@ -35,7 +38,7 @@ std::vector<std::string> figures_below(const Study& study, const std::vector<std
 /// The dotted keys of the figures that no section names: those of optional stages and of plugins.
 std::vector<std::string> further_figures(const Study& study);
 
-/// A row for each run, with these figures as columns.
+/// These figures as columns, with a row for each run that has any or has failed.
 Table figure_table(const Study& study, std::string title, const std::vector<std::string>& keys);
 
 /// For many figures: they run down, and the runs across.

@@ -68,6 +68,13 @@ void show_boundary(const Study& study, Section& section) {
             hide_column(balance, term);
         }
     }
+    const auto has_fluxes = [](const Run& run) { return run["fluxes"].is_list(); };
+    if (has_forces && std::ranges::none_of(study.runs(), has_fluxes)) {
+        for (TableColumn& column : balance.columns) {
+            column.heading = column.name == "balance.outflow" ? "force on the surroundings" : column.heading;
+            column.heading = column.name == "balance.source" ? "loads inside the body" : column.heading;
+        }
+    }
     add_folded_if_long(section.page(), balance);
     section.page().add_folded(item_table(study, "Boundary entries", "boundary"));
     section.page().add_folded(item_table(study, "Regions", "regions"));

@@ -41,7 +41,7 @@ Table modes_across(const Study& study, const ModeList& list) {
                             .latex = fmt::format("${}_{{{}}}$", list.latex, mode + 1)},
                            [&list, mode](const Run& run, const Run*) { return mode_cell(run, list.key, mode); }});
     }
-    Table table = columns.empty() ? Table{} : table_of_runs(study, list.title, columns);
+    Table table = columns.empty() ? Table{} : table_of_some_runs(study, list.title, columns);
     table.may_wrap = true;
     return table;
 }

@@ -39,6 +39,19 @@ std::vector<Quantity> error_quantities(const Study& study, const std::string& me
     return quantities;
 }
 
+/// Such errors would spoil the slopes. Returns whether there are any.
+bool omit_rounding(const Study& study, std::vector<Quantity>& quantities) {
+    bool has_any = false;
+    for (Quantity& quantity : quantities) {
+        const auto is_noise = [key = quantity.key](const Run& run) { return is_mere_rounding(run, key); };
+        quantity.value = [is_noise, key = quantity.key](const Run& run) {
+            return is_noise(run) ? std::nullopt : run.figure(key);
+        };
+        has_any = has_any || std::ranges::any_of(study.runs(), is_noise);
+    }
+    return has_any;
+}
+
 bool differs_between_runs(const Study& study, const std::string& figure) {
     return std::ranges::any_of(study.runs(), [&](const Run& run) {
         return run.ok() && run[figure].text() != study.runs().front()[figure].text();
@@ -107,11 +120,13 @@ std::vector<Plot> error_plots(const Study& study) {
         const bool fitted =
             study.has_refinement() && !x.key.empty() && !std::ranges::all_of(study.runs(), is_exact_but_for_rounding);
         const bool has_triangles = fitted && x.key == study.refinement().measure;
-        const std::vector<Quantity> y = error_quantities(study, has_triangles ? x.key : "", curves.size() == 1);
+        std::vector<Quantity> y = error_quantities(study, has_triangles ? x.key : "", curves.size() == 1);
+        const bool omits = fitted && omit_rounding(study, y);
         const bool has_estimate = !y.empty() && y.back().key == "estimate";
         const std::string subject = has_estimate ? (y.size() > 1 ? "Error and estimate" : "The estimate") : "Error";
         const std::string caption =
             subject + " against the " + x.label + '.' + remark +
+            (omits ? " Errors as small as rounding are left out." : "") +
             (has_triangles ? " Triangles show the slopes that theory gives for smooth solutions." : "");
         const std::vector<Plot> drawn = CurvePlot{name, caption, y, x, "error", fitted, "order"}.draw(study, curves);
         plots.insert(plots.end(), drawn.begin(), drawn.end());
@@ -132,7 +147,7 @@ std::vector<Plot> error_plots(const Study& study) {
         }
         add("error-parameter", x, along_key, "");
     }
-    if (!is_adaptive(study) && differs_between_runs(study, "dofs")) {
+    if (study.refinement().measure != "dofs" && differs_between_runs(study, "dofs")) {
         add("error-unknowns", {"dofs", "number of unknowns"}, curves, "");
     }
     add("error-time", {.label = "computing time in seconds", .value = [&](const Run& run) { return study.cost(run); }},

@@ -14,6 +14,17 @@ namespace {
 
 constexpr std::size_t most_rows_in_view = 12;
 
+/// An error in u that is no larger than this is rounding.
+double rounding_of_solution(const Run& run) {
+    const auto size_of = [&](const char* figure) { return std::abs(run.figure(figure).value_or(0)); };
+    // Older results, and those of a plugin's error norms, have at most the range of a picture.
+    const double pictured =
+        run["picture.label"].text() == "u" ? std::max(size_of("picture.lowest"), size_of("picture.highest")) : 1;
+    // A coarse mesh may have all its vertices where u is zero.
+    const double missed = size_of("errors.l2") / std::sqrt(run.figure("mesh.volume").value_or(1));
+    return 1e-13 * std::max(run.figure("solution_size").value_or(pictured), missed);
+}
+
 } // namespace
 
 bool is_adaptive(const Study& study) {
@@ -21,12 +32,13 @@ bool is_adaptive(const Study& study) {
 }
 
 bool is_exact_but_for_rounding(const Run& run) {
-    const auto size_of = [&](const char* figure) { return std::abs(run.figure(figure).value_or(0)); };
-    // Only a picture of the solution records how large that is.
-    const double solution =
-        run["picture.label"].text() == "u" ? std::max(size_of("picture.lowest"), size_of("picture.highest")) : 1;
     const std::optional<double> error = run.figure("errors.l2");
-    return error && *error <= 1e-13 * solution * std::sqrt(run.figure("mesh.volume").value_or(1));
+    return error && *error <= rounding_of_solution(run) * std::sqrt(run.figure("mesh.volume").value_or(1));
+}
+
+bool is_mere_rounding(const Run& run, const std::string& key) {
+    const std::optional<double> error = run.figure(key);
+    return is_exact_but_for_rounding(run) || (key == "errors.max" && error && *error <= rounding_of_solution(run));
 }
 
 std::string describe_run(const Study& study, const Run& run) {
@@ -38,7 +50,7 @@ std::string describe_run(const Study& study, const Run& run) {
     }
     for (const std::string& key : study.keys()) {
         if (study.refines(key) && !key.starts_with("mesh.") && !run.setting(key).empty()) {
-            words.push_back(study.heading(key) + ' ' + run.setting(key));
+            words.push_back(study.heading(key) + ' ' + run.label(key));
         }
     }
     if (const std::string& cells = run["mesh.cells"].text(); !cells.empty()) {

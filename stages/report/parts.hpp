@@ -14,6 +14,9 @@ bool is_adaptive(const Study& study);
 /// Whether its error is mere rounding, as in a patch test. Such errors have no rate.
 bool is_exact_but_for_rounding(const Run& run);
 
+/// The same for one figure, such as "errors.max", which can be mere rounding while the others are not.
+bool is_mere_rounding(const Run& run, const std::string& key);
+
 /// Of a vector x, y and z; of a symmetric tensor xx, yy, zz, yz, xz and xy; of any other list, numbers from 1.
 std::string component_name(std::size_t index, std::size_t count);
 

@@ -11,7 +11,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
-#include <set>
+#include <map>
 
 namespace polyvem::report {
 namespace {
@@ -48,11 +48,17 @@ std::vector<const Run*> runs_with_pictures(const Curve& curve) {
 std::vector<const Run*> runs_that_look_different(const Study& study) {
     constexpr std::size_t most = 6;
     std::vector<const Run*> runs;
-    std::set<std::string> looks;
+    std::map<std::string, std::size_t> place_of_look;
     for (const Curve& curve : study.curves()) {
         const std::vector<const Run*> own = runs_with_pictures(curve);
-        if (!own.empty() && looks.insert(look_of(*own.back())).second) {
+        if (own.empty()) {
+            continue;
+        }
+        const auto [entry, is_new] = place_of_look.try_emplace(look_of(*own.back()), runs.size());
+        if (is_new) {
             runs.push_back(own.back());
+        } else if (own.back()->figure("dofs") > runs[entry->second]->figure("dofs")) {
+            runs[entry->second] = own.back();
         }
     }
     return spread_over(runs, most);

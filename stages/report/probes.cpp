@@ -1,5 +1,6 @@
 // The solution at the points of `output.probes`.
 
+#include "framework/config/tree.hpp"
 #include "stages/report/parts.hpp"
 
 namespace polyvem::report {
@@ -10,8 +11,21 @@ bool has_several_gradients(const Node& probe) {
     return !member(probe, "value").is_scalar() && probe.find("gradient") != nullptr;
 }
 
-Node probes_with_gradients_spread(const Run& run) {
+/// The cell stands beside the point, and not amid the columns of components.
+Node probes_with_cell_first(const Run& run) {
     Node probes = run["probes"];
+    for (Node& probe : probes.children()) {
+        if (probe.is_map() && !member(probe, "value").is_scalar()) {
+            Node sorted = Node::map({{"point", member(probe, "point")}, {"cell", member(probe, "cell")}});
+            merge(sorted, probe);
+            probe = std::move(sorted);
+        }
+    }
+    return probes;
+}
+
+Node probes_with_gradients_spread(const Run& run) {
+    Node probes = probes_with_cell_first(run);
     for (Node& probe : probes.children()) {
         if (has_several_gradients(probe)) {
             Node& gradients = probe.at("gradient") = by_component(probe.at("gradient"));
@@ -37,7 +51,7 @@ void show_probes(const Study& study, Section& section) {
     section.save("probes", table);
 
     const auto printed_probes = [&](const Run& run) {
-        Node probes = run["probes"];
+        Node probes = probes_with_cell_first(run);
         for (Node& probe : probes.children()) {
             if (has_several_gradients(probe)) {
                 probe.erase("gradient");

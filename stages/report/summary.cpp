@@ -27,7 +27,7 @@ void add_with_rate(const Study& study, const TableColumn& column, const std::str
                    std::vector<RunColumn>& columns) {
     const std::string measure = study.refinement().measure;
     const auto slope = [=](Curve curve, std::size_t least_runs) {
-        std::erase_if(curve.runs, [](const Run* run) { return is_exact_but_for_rounding(*run); });
+        std::erase_if(curve.runs, [&](const Run* run) { return is_mere_rounding(*run, key); });
         const std::vector<Sample> samples = curve.samples(measure, key);
         const std::optional<PowerLaw> fit = samples.size() >= least_runs ? fit_power_law(samples) : std::nullopt;
         return formatted(fit ? std::optional(fit->slope) : std::nullopt, "{:.2f}");
@@ -38,12 +38,13 @@ void add_with_rate(const Study& study, const TableColumn& column, const std::str
     const auto rate = [=](const Run& run, const Run* coarser) {
         return coarser != nullptr ? slope({"", {coarser, &run}}, 2) : TableCell{};
     };
-    const std::string word = is_adaptive(study) ? "slope" : "rate";
+    const std::string word = study.refinement().grows ? "slope" : "rate";
     columns.push_back({column, value});
     columns.push_back({{.heading = word,
                         .name = column.name + '_' + word,
                         .on_screen = column.on_screen,
-                        .in_paper = column.in_paper},
+                        .in_paper = column.in_paper,
+                        .joins_previous = true},
                        rate,
                        [=](const Curve& curve) { return slope(curve, 3); }});
 }
@@ -174,8 +175,10 @@ void show_summary(const Study& study, Section& section) {
     section.page().add(warnings);
     section.save("summary", summary);
     if (!warned.empty() && study.runs().size() > 1) { // They have scrolled by, and were not repeated for each run.
-        summary.notes.push_back(fmt::format("The report lists the warnings of {} {}.",
-                                            warned.size() > 1 ? "runs" : "run", number_ranges(warned)));
+        const bool has_report = !study.jobs().front().directory.empty();
+        summary.notes.push_back(fmt::format(
+            "{} of {} {}.", has_report ? "The report lists the warnings" : "There are warnings in the notes",
+            warned.size() > 1 ? "runs" : "run", number_ranges(warned)));
     }
     section.print(summary);
 }
@@ -194,6 +197,7 @@ Table summary_table(const Study& study) {
                            [](const Run& run, const Run*) { return cell_of(run["status"]); }});
     }
     std::string title = study.norms().empty() ? "Runs" : (study.has_refinement() ? "Errors and rates" : "Errors");
+    title = !study.norms().empty() && study.refinement().grows ? "Errors, with slopes against the unknowns" : title;
     title = is_adaptive(study) ? "Adaptive steps, with slopes against the unknowns" : title;
     Table table = table_of_runs(study, title, columns);
     if (std::ranges::none_of(study.runs(), [](const Run& run) { return run.figure("solve.iterations") > 0; })) {
@@ -203,7 +207,8 @@ Table summary_table(const Study& study) {
         cells->in_paper = !is_adaptive(study);
     }
     table.notes = notes_on_missing_runs(study);
-    if (study.has_refinement() && std::ranges::any_of(study.runs(), is_exact_but_for_rounding)) {
+    const auto has_rounding = [](const Run& run) { return is_mere_rounding(run, "errors.max"); };
+    if (study.has_refinement() && std::ranges::any_of(study.runs(), has_rounding)) {
         table.notes.emplace_back("Errors as small as rounding have no rates.");
     }
     TextsOfRuns ends;
@@ -219,7 +224,7 @@ Table summary_table(const Study& study) {
     return table;
 }
 
-POLYVEM_REPORT_SECTION(.heading = "Results", .position = 110, .figures = {"errors.*", "estimate", "adapt.*"},
-                       .write = show_summary);
+POLYVEM_REPORT_SECTION(.heading = "Results", .position = 110,
+                       .figures = {"errors.*", "solution_size", "estimate", "adapt.*"}, .write = show_summary);
 
 } // namespace polyvem::report

@@ -24,7 +24,7 @@ class LatexTest(ReportTest):
                               capture_output=True, text=True, errors="replace", timeout=120)
         self.assertEqual(done.returncode, 0, done.stdout[-2000:])
         log = (self.folder / "all.log").read_text(errors="replace")
-        self.assertEqual(re.findall(r"(?:\(\./\S+\s+)?(?:Missing character|Overfull \\hbox).*", log), [])
+        self.assertEqual(re.findall(r"(?:\(\./\S+\s+)?(?:Missing character|Overfull \\[hv]box).*", log), [])
 
 
 class Symbols(LatexTest):
@@ -88,6 +88,51 @@ class Widths(LatexTest):
             self.report([made.modes(n, parameters={"problem.diffusion": letter * length})
                          for n, length in [(2, 1), (3, 12 + code % 5), (4, 100)]], name=f"letter{code}")
         self.assert_all_fit()
+
+
+def with_two_diffusions(formula):
+    return [{**run, "parameters": {**run["parameters"], "problem.diffusion": text}}
+            for text in ("1", formula) for run in made.nine_curves()]
+
+
+class Parts(LatexTest):
+    def test_an_error_and_its_rate_stay_together(self):
+        counts = set()
+        for length in range(2, 31, 2):
+            self.report(with_two_diffusions("x" * length))
+            heads = set(re.findall(r"toprule\n(.*)", (self.out / "summary.tex").read_text()))
+            counts.add(len(heads))
+            for head in heads:
+                self.assertEqual([head.count("error"), head.count("rate")], [head.count("error & rate")] * 2, head)
+        self.assertGreater(max(counts), 1)
+
+    def test_a_tall_table_is_cut_between_curves_and_keeps_every_row(self):
+        self.report(with_two_diffusions("2"))
+        table = (self.out / "summary.tex").read_text()
+        self.assertGreater(table.count(r"\toprule"), 1)
+        self.assertEqual([table.count(r"\midrule"), table.count("\nfit & "), table.count(" & 4096 & ")], [18] * 3)
+
+    def test_one_tall_curve_names_itself_again_in_each_part(self):
+        self.report([made.run_on(n, order, {"order": order, "mesh.cells": n**3}, errors={"l2": 1 / n})
+                     for order in (1, 2) for n in range(2, 80)])
+        tops = re.findall(r"midrule\n(\S*) & ", (self.out / "summary.tex").read_text())
+        self.assertEqual(tops, sorted(tops))
+        self.assertEqual((set(tops), len(tops) > 2), ({"1", "2"}, True))
+
+    @needs_pdflatex
+    def test_tables_of_any_height_fit(self):
+        for count in (38, 39, 40, 45, 60, 200):
+            self.report([made.run_on(n, parameters={"mesh.cells": n**3}, errors={"l2": 1 / n})
+                         for n in range(2, count)], name=f"runs{count}")
+        self.report(with_two_diffusions("1 + 0.5*sin(2*pi*x)*sin(pi*y)"))
+        self.assert_all_fit()
+
+    def test_a_long_formula_is_spelled_out_once_and_no_number_is_divided(self):
+        formula = "+".join(f"{k}.0625e-3*x" for k in range(40))
+        self.report(with_two_diffusions(formula))
+        lines = re.findall(r"noindent\{\}(.*)\\par", (self.out / "summary.tex").read_text().replace("{*}", "*"))
+        self.assertEqual("".join(lines), "{[}A] = " + formula)
+        self.assertEqual([line for line in lines[:-1] if line[-1] not in "+*"], [])
 
 
 if __name__ == "__main__":

@@ -110,6 +110,50 @@ class Files(ProgramTest):
 
 
 @unittest.skipUnless(shutil.which("chromium") and shutil.which("chromedriver"), "needs chromium and chromedriver")
+class Rates(ProgramTest):
+    def summary(self, exact, sweep, mesh="{generator: hex, cells: 8}", picture="false"):
+        config = f"mesh: {mesh}\nproblem: {{exact: {exact}}}\npipeline: {{picture: {picture}}}\nsweep: {sweep}\n"
+        self.polyvem("run", self.write("rates.yaml", config), "--output", "out")
+        return read_csv(self.folder / "out/summary.csv")
+
+    def test_a_largest_error_that_is_rounding_has_no_rate(self):
+        rows = self.summary("sin(x)*exp(y)*z*z", "{mesh.cells: [[2, 2, 1], [4, 4, 2], [8, 8, 4]]}")
+        self.assertEqual([[row[rate] != "" for row in rows] for rate in ("l2_rate", "max_rate")],
+                         [[False, True, True], [False, False, True]])
+        self.assertIn(f"max error, slope {float(rows[2]['max_rate']):.2f}",
+                      (self.folder / "out/convergence.svg").read_text())
+
+    def test_rounding_is_relative_to_the_solution_without_a_picture(self):
+        sweep = "{mesh.cells: [20, 100], order: [1, 2]}"
+        self.assertNotIn("l2_rate", self.summary("1e7*(1 + x + 2*y)", sweep, "{generator: voronoi}")[0])
+        rows = self.summary("1e-15*sin(x)*exp(y)*z*z", sweep, "{generator: voronoi}")
+        self.assertEqual([row["l2_rate"] != "" for row in rows], [False, True] * 2)
+
+    def test_a_system_records_the_size_of_its_solution(self):
+        config = "equation: elasticity\nmesh: {generator: hex, cells: 8}\n"
+        config += "problem: {lambda: 1, mu: 1, exact: [x, -3*y, 0]}"
+        self.assertAlmostEqual(self.solve(config)[0]["solution_size"], 3)
+
+    def test_refining_one_mesh_gives_the_rates_of_finer_meshes(self):
+        expected = float(self.summary("sin(x)*exp(y)", "{mesh.cells: [8, 64]}")[1]["l2_rate"])
+        for key in ("mesh.refine", "mesh.refine.times"):
+            rows = self.summary("sin(x)*exp(y)", f"{{{key}: [0, 1], mesh.cells: [8, 27]}}")
+            self.assertEqual([row["cells"] for row in rows], ["8", "64", "27", "216"])
+            self.assertAlmostEqual(float(rows[1]["l2_rate"]), expected, 6)
+            self.assertIn("mesh size h", (self.folder / "out/convergence.svg").read_text())
+
+    def test_refining_in_places_gives_slopes_against_the_unknowns(self):
+        coarse, fine = self.summary("sin(x)*exp(y)", "{mesh.refine.times: [1, 2]}",
+                                    "{generator: hex, cells: 8, refine: {where: x == 0}}")
+        rise, run = (math.log(float(fine[key]) / float(coarse[key])) for key in ("h1", "dofs"))
+        self.assertAlmostEqual(float(fine["h1_slope"]), rise / run)
+
+    def test_the_picture_of_a_sweep_over_the_order_is_of_the_highest(self):
+        self.summary("sin(x)", "{order: [1, 3, 2]}", picture="{size: 100}")
+        page = (self.folder / "out/report.html").read_text()
+        self.assertEqual((page.count("<img"), page.count('<img alt="run 2: order = 3')), (1, 1))
+
+
 class Browser(ProgramTest):
     def open_browser(self):
         options = webdriver.ChromeOptions()

@@ -188,6 +188,56 @@ class Sweeps(ReportTest):
         self.assertEqual(self.rates(files), ["", 2, "", 1])
         self.assertEqual([row["mesh.family"] for row in self.rows("summary.csv")], ["a_*.vtu"] * 2 + ["b_*.vtu"] * 2)
 
+    def test_a_number_that_says_nothing_of_the_fineness_names_a_family(self):
+        for name in ["p{p}_n{n}.vtu", "n{n}_p{p}.vtu", "p{p}/n{n}_h{h:.1e}.vtu", "v2_p{p}_c{cells}.vtu"]:
+            files = [(name.format(p=p, n=n, h=1 / n, cells=n**3 + rate), n + rate / 100, rate)
+                     for n in (2, 4, 8) for p, rate in [(0.1, 2), (0.3, 1)]]
+            self.assertEqual(self.rates(files), ["", 2, 2, "", 1, 1], name)
+        self.assertEqual({row["mesh.family"] for row in self.rows("summary.csv")}, {"v*_p0.1_c*.vtu", "v*_p0.3_c*.vtu"})
+
+    def test_numbers_that_change_together_make_one_family(self):
+        files = [(f"n{n}_h{h}.vtu", n, 2) for n, h in [(5, "2e-1"), (10, "1e-1"), (50, "2e-2"), (100, "1e-2")]]
+        self.assertEqual(self.rates(files), ["", 2, 2, 2])
+
+    def test_swept_numbers_have_as_few_digits_as_tell_them_apart(self):
+        for values, shown in [([0.09999999999999999, 1 / 3, 0.125], ["0.1", "0.333333", "0.125"]),
+                              ([1.0000001, 1.00000020000001], ["1.0000001", "1.0000002"])]:
+            text = self.report([made.run_on(2, parameters={"problem.reaction": value}) for value in values])
+            self.assertEqual(re.findall(r"^ +\d +(\S+) ", text, re.M), shown)
+            self.assertEqual([float(row["problem.reaction"]) for row in self.rows("summary.csv")], values)
+
+    def test_long_values_have_the_same_stand_ins_everywhere(self):
+        formulas = [f"{'sin(x) + ' * 9}{k}*(x<y){' + sin(x)' * 9}" for k in (0, 50)]
+        text = self.report([{**made.beam(n), "errors": {"l2": 1 / n},
+                             "parameters": {"problem.source": formula, "mesh.cells": n**3}}
+                            for formula in formulas for n in (2, 4)])
+        tables = text.strip().split("\n\n")
+        self.assertEqual(text.count("  run  source"), 3, "no table goes on below")
+        for letter, formula in zip("AB", formulas):
+            self.assertEqual(text.count(formula), 3)
+            self.assertIn(f"\n  [{letter}] = {formula}", tables[0])
+            self.assertIn(f"[{letter}] = " + formula.replace("<", "&#60;"), self.page.replace("<wbr>", ""))
+            self.assertIn(f"source = [{letter}], slope 1.00", self.labels("convergence.svg"))
+        self.assertEqual([row["problem.source"] for row in self.rows("summary.csv")[::2]], formulas)
+
+    def test_a_long_boundary_entry_is_spelled_out_under_its_table(self):
+        entry = " or ".join(["x == 0"] * 20)
+        text = self.report([made.run_on(n, fluxes=[{"entry": entry, "flux": 1}]) for n in (2, 4)])
+        self.assertEqual((text.count(entry), text.count("[1]")), (1, 3))
+        self.assertEqual([row["entry"] for row in self.rows("fluxes.csv")], [entry] * 2)
+
+    def test_a_table_of_figures_has_only_the_runs_that_have_them(self):
+        self.report([made.run_on(2), made.modes(3), made.run_on(4, spectrum={"gap": 2}), made.modes(5)])
+        self.assertEqual([row["run"] for row in self.rows("eigenvalues.csv")], ["2", "4"])
+        self.assertEqual([row["run"] for row in self.rows("figures.csv")], ["3"])
+
+    def test_elasticity_speaks_of_forces_and_keeps_its_components_together(self):
+        run = made.beam(2)
+        run["probes"][0]["cell"] = run["probes"][0].pop("cell")
+        self.report([{**run, "balance": {"outflow": [0, 0, 1], "source": [0, 0, 1]}}])
+        self.assertEqual(list(self.rows("probes.csv")[0])[:4], ["run", "point", "cell", "value.x"])
+        self.assertRegex(self.page, "force on the surroundings</th><th[^>]*>loads inside the body</th>")
+
     def test_files_with_names_of_their_own_stay_on_one_curve(self):
         self.assertEqual(self.rates([("coarse.vtu", 2, 2), ("medium.vtu", 4, 2), ("fine.vtu", 8, 2)]), ["", 2, 2])
 

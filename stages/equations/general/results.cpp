@@ -1,5 +1,6 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/equations/general/quadrature.hpp"
+#include "stages/numerics/equations/solution_size.hpp"
 #include "stages/numerics/results/of_statement.hpp"
 
 namespace polyvem::equations {
@@ -8,7 +9,9 @@ namespace {
 struct GeneralErrors : IntegratingStage<2> {
     static constexpr std::string_view only_in = cases::general_solution;
 
-    void operator()(const Statement& statement, const Context& context, const State& state, Errors& errors) const {
+    void operator()(const Statement& statement, const Context& context, const State& state, Errors& errors,
+                    SolutionSize& size) const {
+        size = size_of_solution(state.values, statement.exact);
         errors = measure_errors(statement, context, instant_of(state), degree_at("error_norms", context.cells.order()));
     }
 };

@@ -4,6 +4,7 @@
 #include "framework/report/drawing/axis.hpp"
 #include "framework/report/drawing/markup.hpp"
 #include "framework/report/page.hpp"
+#include "framework/report/presentation.hpp"
 
 #include <doctest/doctest.h>
 
@@ -153,6 +154,23 @@ TEST_CASE("text stays text in every format") {
     CHECK(table.html().find("=&#60;&#38;&#34;x&#34;,% </td><td>−1.5×10<sup>−3</sup>") != std::string::npos);
     CHECK(table.text().find('\x1b') == std::string::npos);
     CHECK(shortened("αβγδεζη", 5) == "αβ…ζη");
+}
+
+TEST_CASE("a column that joins the previous one goes on below with it") {
+    Table table{.title = "T", .columns = {{"run"}, {std::string(60, 'a')}, {std::string(45, 'b')}}, .may_wrap = true};
+    table.columns.push_back({.heading = std::string(20, 'c'), .joins_previous = true});
+    CHECK(table.text().find("run  " + std::string(45, 'b') + "  c") != std::string::npos);
+    CHECK(table.html().find("run</th><th>" + std::string(45, 'b') + "</th><th>c") != std::string::npos);
+}
+
+TEST_CASE("results without a folder do not point to a report") {
+    Node warned = run_with_rate(4, 2);
+    warned.at("notes") = Node::list({Node("warning: in doubt")});
+    const auto text_in = [&](const char* folder) {
+        return present(Study({job_of_runs({run_with_rate(2, 2), warned}, folder)})).text;
+    };
+    CHECK(text_in("here").find("The report lists the warnings of run 2.") != std::string::npos);
+    CHECK(text_in("").find("There are warnings in the notes of run 2.") != std::string::npos);
 }
 
 TEST_CASE("base64 gives the test vectors of RFC 4648") {

@@ -1,6 +1,7 @@
 #include "framework/pipeline/stage.hpp"
 #include "stages/components/orders.hpp"
 #include "stages/numerics/equations/error_totals.hpp"
+#include "stages/numerics/equations/solution_size.hpp"
 #include "stages/numerics/higher_order/blocks.hpp"
 #include "stages/numerics/higher_order/monomial_set.hpp"
 #include "stages/numerics/higher_order/quadrature_by_order.hpp"
@@ -94,7 +95,8 @@ struct TunedPolynomialErrors : QuadratureByOrder<2> {
     static constexpr OnlyFor only_for = higher_orders;
 
     void operator()(const Problem& problem, const CellQuadrature& quadrature, const Solution& solution,
-                    const CellSolution& projected, Errors& errors) const {
+                    const CellSolution& projected, Errors& errors, equations::SolutionSize& size) const {
+        size = equations::size_of_solution(solution.values);
         const Formula& exact = exact_solution(problem);
         const std::array<Formula, 3>& gradient = problem.exact_gradient;
         const FormulaBatch formulas({exact, gradient[0], gradient[1], gradient[2]});

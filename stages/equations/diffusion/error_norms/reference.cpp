@@ -3,6 +3,7 @@
 #include "stages/numerics/cell_polynomial.hpp"
 #include "stages/numerics/cell_quadrature.hpp"
 #include "stages/numerics/equations/error_totals.hpp"
+#include "stages/numerics/equations/solution_size.hpp"
 #include "stages/numerics/higher_order/quadrature_by_order.hpp"
 #include "stages/numerics/quadrature_option.hpp"
 
@@ -33,7 +34,8 @@ struct ReferenceErrorNorms : QuadratureOption<5> {
     static constexpr OnlyFor only_for = first_order;
 
     void operator()(const Problem& problem, const CellQuadrature& quadrature, const Solution& solution,
-                    const CellSolution& projected, Errors& errors) const {
+                    const CellSolution& projected, Errors& errors, equations::SolutionSize& size) const {
+        size = equations::size_of_solution(solution.values);
         errors = errors_point_by_point(problem, quadrature, quadrature_degree, solution, projected);
     }
 };
@@ -42,7 +44,8 @@ struct ReferencePolynomialErrors : QuadratureByOrder<2> {
     static constexpr OnlyFor only_for = higher_orders;
 
     void operator()(const Problem& problem, const CellQuadrature& quadrature, const Solution& solution,
-                    const CellSolution& projected, Errors& errors) const {
+                    const CellSolution& projected, Errors& errors, equations::SolutionSize& size) const {
+        size = equations::size_of_solution(solution.values);
         warn_of_low_degree("error_norms", degree_at(projected.degree), 2 * projected.degree + 1, projected.degree);
         errors = errors_point_by_point(problem, quadrature, degree_at(projected.degree), solution, projected);
     }

@@ -2,6 +2,7 @@
 #include "stages/components/orders.hpp"
 #include "stages/numerics/cell_polynomial.hpp"
 #include "stages/numerics/equations/error_totals.hpp"
+#include "stages/numerics/equations/solution_size.hpp"
 #include "stages/numerics/point_batch.hpp"
 #include "stages/numerics/quadrature_option.hpp"
 
@@ -76,7 +77,8 @@ struct TunedErrorNorms : QuadratureOption<5> {
     static constexpr OnlyFor only_for = first_order;
 
     void operator()(const Problem& problem, const CellQuadrature& quadrature, const Solution& solution,
-                    const CellSolution& projected, Errors& errors) const {
+                    const CellSolution& projected, Errors& errors, equations::SolutionSize& size) const {
+        size = equations::size_of_solution(solution.values);
         const Formula& exact = exact_solution(problem);
         const std::array<Formula, 3>& gradient = problem.exact_gradient;
         const FormulaBatch formulas({exact, gradient[0], gradient[1], gradient[2]});
