@@ -73,8 +73,8 @@ private:
                                      {R"(\scriptsize\setlength{\tabcolsep}{2pt})", 0.81, 2, 8}};
     static constexpr const Type& smallest = types[std::size(types) - 1];
     static constexpr double page = 345;
-    static constexpr double tallest =
-        470; ///< Of the rows. The text is 550 high, and also holds headings and a caption.
+    /// Of the rows. The text is 550 high, and also holds the headings and a caption.
+    static constexpr double tallest = 490;
 
     static double width_of(const TableCell& cell) {
         if (const auto parts = mantissa_and_exponent(cell)) {

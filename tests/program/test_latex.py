@@ -121,7 +121,7 @@ class Parts(LatexTest):
 
     @needs_pdflatex
     def test_tables_of_any_height_fit(self):
-        for count in (38, 39, 40, 45, 60, 200):
+        for count in (40, 41, 42, 43, 45, 60, 200):
             self.report([made.run_on(n, parameters={"mesh.cells": n**3}, errors={"l2": 1 / n})
                          for n in range(2, count)], name=f"runs{count}")
         self.report(with_two_diffusions("1 + 0.5*sin(2*pi*x)*sin(pi*y)"))

@@ -139,7 +139,7 @@ class Rates(ProgramTest):
         for key in ("mesh.refine", "mesh.refine.times"):
             rows = self.summary("sin(x)*exp(y)", f"{{{key}: [0, 1], mesh.cells: [8, 27]}}")
             self.assertEqual([row["cells"] for row in rows], ["8", "64", "27", "216"])
-            self.assertAlmostEqual(float(rows[1]["l2_rate"]), expected, 6)
+            self.assertAlmostEqual(float(rows[1]["l2_rate"]), expected, 3)  # The quadrature points differ.
             self.assertIn("mesh size h", (self.folder / "out/convergence.svg").read_text())
 
     def test_refining_in_places_gives_slopes_against_the_unknowns(self):
@@ -191,7 +191,8 @@ class Browser(ProgramTest):
 
         self.assertEqual(of_all("h1", "e.textContent"), [AWKWARD_NAME])
         summary = of_all("table", "[...e.querySelectorAll('td')].map(cell => cell.textContent)")[0]
-        self.assertEqual(summary.count(AWKWARD_NAME), 6)
+        self.assertEqual(summary.count("[A]"), 6)
+        self.assertEqual(set(of_all(".meaning", "e.textContent")), {f"[A] = {AWKWARD_NAME}"})
         self.assertEqual(of_all("img", "Math.max(e.naturalWidth, e.naturalHeight)"), [200] * 3)
         self.assertEqual(of_all("h2", "e.textContent"), ["Results", "Fluxes", "Solver", "Stages", "Mesh", "Setup"])
         self.assertEqual(of_all("html", "e.scrollWidth <= e.clientWidth"), [True])

@@ -220,6 +220,12 @@ class Sweeps(ReportTest):
             self.assertIn(f"source = [{letter}], slope 1.00", self.labels("convergence.svg"))
         self.assertEqual([row["problem.source"] for row in self.rows("summary.csv")[::2]], formulas)
 
+    def test_a_long_label_in_a_legend_keeps_its_middle(self):
+        keys = [f"problem.constants.{name}" for name in ("first_of_all", "second", "middle", "fourth", "last_of_all")]
+        self.report([made.run_on(n, parameters={**dict.fromkeys(keys, 1000.5 + k), "mesh.cells": n**3},
+                                 errors={"l2": 1 / n}) for k in (0, 1) for n in (2, 4)])
+        self.assertIn("second = 1001.5, middle = 1001.5, fourth = 1001.5", "".join(self.labels("convergence.svg")))
+
     def test_a_long_boundary_entry_is_spelled_out_under_its_table(self):
         entry = " or ".join(["x == 0"] * 20)
         text = self.report([made.run_on(n, fluxes=[{"entry": entry, "flux": 1}]) for n in (2, 4)])
