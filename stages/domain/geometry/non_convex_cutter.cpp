@@ -6,6 +6,7 @@
 
 namespace polyvem::geometry_stage {
 namespace {
+constexpr double share_within_plane = 1e-13; ///< Of the diameter.
 constexpr std::size_t most_cut_points = std::numeric_limits<Slot>::max();
 } // namespace
 
@@ -13,7 +14,7 @@ bool NonConvexCutter::cut(const Topology& topology, CellId cell, const CellFan& 
     points_.assign(fan.points().begin(), fan.points().end());
     vertex_count_ = points_.size();
     negligible_ = fan.negligible();
-    tolerance_ = 1e-13 * fan.diameter() + rounding_at(fan.origin());
+    tolerance_ = share_within_plane * fan.diameter() + rounding_at(fan.origin());
     triangulate_surface(topology, cell);
     return fan_from_a_vertex() || fan_from_new_point(fan.moments().first / fan.moments().volume) || fan_from_kernel() ||
            cut_into_convex_pieces();
@@ -118,14 +119,18 @@ bool NonConvexCutter::cut_into_convex_pieces() {
 
     // Where faces cross, the surface encloses some space twice or inside out, and the volumes differ.
     double enclosed = 0;
+    double area = 0;
     for (const auto& [a, b, c] : surface_) {
+        area += 0.5 * norm(cross(points_[b] - points_[a], points_[c] - points_[a]));
         enclosed += determinant({0, a, b, c});
     }
     double filled = 0;
     for (const Tetrahedron& corners : tetrahedra_) {
         filled += determinant(corners);
     }
-    const double allowed = 1e-10 * enclosed + 100 * negligible_;
+    // Each knife may also shift the surface by its tolerance, which in a thin cell of many faces is the larger part.
+    const double shift = static_cast<double>(surface_.size()) * share_within_plane * norm(box.size());
+    const double allowed = 1e-10 * enclosed + 100 * negligible_ + 6 * area * shift;
     return points_.size() <= most_cut_points && std::abs(filled - enclosed) <= allowed;
 }
 
