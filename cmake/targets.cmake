@@ -42,6 +42,8 @@ function(polyvem_compiler_settings target)
     $<$<BOOL:${POLYVEM_WERROR}>:-Werror>)
   # GCC 12 reports overlaps in std::string that cannot happen (GCC bug 105329).
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  # GCC then collects its garbage less often, which shortens the compiling of a large unit.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=524288>)
   # Dispatch between AVX-512, AVX2, NEON and plain code; the sets in between only cost compile time.
   target_compile_definitions(${target} PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
