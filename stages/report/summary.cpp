@@ -207,7 +207,8 @@ Table summary_table(const Study& study) {
         cells->in_paper = !is_adaptive(study);
     }
     table.notes = notes_on_missing_runs(study);
-    const auto has_rounding = [](const Run& run) { return is_mere_rounding(run, "errors.max"); };
+    const char* smallest_shown = is_adaptive(study) ? "errors.l2" : "errors.max";
+    const auto has_rounding = [&](const Run& run) { return is_mere_rounding(run, smallest_shown); };
     if (study.has_refinement() && std::ranges::any_of(study.runs(), has_rounding)) {
         table.notes.emplace_back("Errors as small as rounding have no rates.");
     }
